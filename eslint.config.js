@@ -1,0 +1,29 @@
+import js from "@eslint/js"
+import globals from "globals"
+import ts from "typescript-eslint"
+
+export default ts.config(
+  { ignores: ["dist", "out", "**/.devicescript"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
+  {
+    files: ["src/**/*.ts", "sim/**/*.ts", "cli/**/*.ts", "bench/**/*.ts"],
+    rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
+  },
+  {
+    files: ["src/{wire,link,routing,messaging}/**/*.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: ["@devicescript/*", "node:*", "**/sim/**", "**/device/**"] },
+      ],
+      "no-restricted-properties": [
+        "error",
+        { property: "slice", message: "It copies on the VM and aliases in Node. Use copyOf." },
+        { object: "Math", property: "random", message: "Use the node's seeded Context.random." },
+      ],
+    },
+  },
+  { files: ["sim/**/*.ts"], rules: { "no-restricted-imports": ["error", { patterns: ["**/cli/**"] }] } },
+)

@@ -1,0 +1,9 @@
+// Compiles the host code into dist/.
+import { spawnSync } from "node:child_process"
+import { createRequire } from "node:module"
+import { fileURLToPath } from "node:url"
+
+const root = fileURLToPath(new URL("..", import.meta.url))
+const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc")
+const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: ["ignore", 2, 2] })
+if (status !== 0) process.exit(1)

@@ -1,0 +1,105 @@
+// A scenario as the simulator runs it: generators expanded, files read, defaults filled in.
+// Times are seconds and distances are metres.
+
+import type { RadioProfile } from "../radio/profile.js"
+
+export type EngineName = "bytecode" | "native"
+export type LinkMode = "broadcast" | "unicast"
+
+/** Board settings by name, as docs/settings.md lists them. */
+export type SettingValues = Record<string, number | boolean | string>
+
+export interface Scenario {
+  name: string
+  duration: number
+  seed: number
+  radio: RadioProfile
+  link: LinkMode
+  protocol: string
+  strict: boolean
+  engine: EngineName
+  /** Whether the nodes have a network key. */
+  encrypted: boolean
+  /** Given to every node. */
+  settings: SettingValues
+  nodes: NodeSpec[]
+  /** When present, replaces geometry: only these pairs hear each other. */
+  links?: LinkSpec[]
+  flows: FlowSpec[]
+  /** In order of time. */
+  events: ScenarioEvent[]
+  /** What was read and left out, for the user to see. */
+  warnings: string[]
+}
+
+/** A node is at (x, y) at time t, moves straight to its next waypoint, and stays at its last. */
+export interface Waypoint {
+  t: number
+  x: number
+  y: number
+}
+
+export interface NodeSpec {
+  /** 0 to 65534. */
+  id: number
+  name?: string
+  /** Empty when links replace geometry and no position was given. */
+  track: Waypoint[]
+  /** The absolute path of a DeviceScript program to run in place of the protocol's own image. */
+  program?: string
+  /** Laid over the scenario's settings. An `id` here gives the board another id than the scenario's. */
+  settings?: SettingValues
+  /** Nodes share a key only when they name the same network. */
+  network?: string
+  /** How long the board has been on when the run starts. */
+  uptime?: number
+}
+
+export interface LinkSpec {
+  from: number
+  to: number
+  /** Mean dBm at the receiver. */
+  rssi: number
+  /** The chance of losing each frame, on top of the radio model's. */
+  loss: number
+  oneWay: boolean
+}
+
+/** Changes or adds a link. What it leaves out stays as it was. With geometry, it overrides that one pair. */
+export interface LinkChange {
+  from: number
+  to: number
+  rssi?: number
+  loss?: number
+  oneWay?: boolean
+  /** The RSSI moves to its new value evenly over this long. */
+  over?: number
+}
+
+export interface FlowSpec {
+  from: number
+  /** "all" floods the network. */
+  to: number | "all"
+  start: number
+  interval: number
+  bytes: number
+  /** Infinity runs to the end. */
+  count: number
+  reliable: boolean
+  stop?: number
+  /** Each gap is drawn from interval × (1 ± jitter). ns-2's `random_ 1` is 0.5. */
+  jitter?: number
+}
+
+/** A fault of the radio itself: it refuses sends, never reports on them, or closes its socket. */
+export interface RadioFault {
+  node: number
+  fault: "refuse" | "silent" | "close"
+  for: number
+}
+
+export type ScenarioEvent =
+  | { at: number; kill: number }
+  | { at: number; reboot: number }
+  | { at: number; link: LinkChange }
+  | { at: number; radio: RadioFault }
