@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process"
-import { existsSync, mkdtempSync, rmSync } from "node:fs"
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { delimiter, join } from "node:path"
 import { onTestFinished } from "vitest"
@@ -33,4 +33,11 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "mpmesh-test-"))
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
   return folder
+}
+
+/** The path of a new file with this content, alone in a scratch folder. */
+export function scratchFile(name, content) {
+  const path = join(scratchFolder(), name)
+  writeFileSync(path, content)
+  return path
 }
