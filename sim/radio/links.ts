@@ -1,0 +1,132 @@
+// Who hears whom, and how well: from the field, from a scenario's list, or from both.
+
+import type { LinkChange, Scenario } from "../scenario/types.js"
+import { Field, type Path } from "./field.js"
+
+export type AirSpec = Pick<Scenario, "radio" | "seed" | "nodes" | "links">
+
+/** One direction between two nodes. */
+export class Link {
+  /** The chance of losing each frame, on top of the radio model's. */
+  loss = 0
+  /** Whether a change that does not say otherwise leaves the other direction alone. */
+  oneWay = false
+
+  private startDbm = -Infinity
+  private endDbm = -Infinity
+  private startsAt = -Infinity
+  private endsAt = -Infinity
+
+  constructor(
+    /** The receiver's place in the scenario. */
+    readonly to: number,
+    /** Gives the power until the scenario sets one. */
+    private path?: Path,
+  ) {}
+
+  meanDbm(seconds: number): number {
+    if (this.path) return this.path.meanDbm(seconds)
+    if (seconds >= this.endsAt) return this.endDbm
+    const share = (seconds - this.startsAt) / (this.endsAt - this.startsAt)
+    return this.startDbm + share * (this.endDbm - this.startDbm)
+  }
+
+  powerDbm(seconds: number): number {
+    return this.path ? this.path.meanDbm(seconds) + this.path.fadeDb(seconds) : this.meanDbm(seconds)
+  }
+
+  /** A ramp from no link at all starts at `silentDbm`. */
+  ramp(seconds: number, rssiDbm: number, over: number, silentDbm: number): void {
+    const nowDbm = this.meanDbm(seconds)
+    this.startDbm = nowDbm === -Infinity ? Math.min(silentDbm, rssiDbm) : nowDbm
+    this.endDbm = rssiDbm
+    this.startsAt = seconds
+    this.endsAt = rssiDbm === -Infinity ? seconds : seconds + over
+    this.path = undefined
+  }
+}
+
+/** Every link of a scenario. Nodes go by their place in the scenario's list, and times are seconds. */
+export class Links {
+  private readonly places = new Map<number, number>()
+  private readonly field?: Field
+  /** For each sender, the links that the scenario has named, by receiver. */
+  private readonly named: Map<number, Link>[]
+  /** For each sender, its links as of the field's epoch in `epochs`. */
+  private readonly current: Link[][]
+  private readonly epochs: number[]
+
+  constructor(private readonly spec: AirSpec) {
+    spec.nodes.forEach((node, place) => this.places.set(node.id, place))
+    this.named = spec.nodes.map(() => new Map<number, Link>())
+    this.current = spec.nodes.map(() => [])
+    this.epochs = spec.nodes.map(() => -1)
+    if (!spec.links) this.field = new Field(spec.radio, spec.nodes, spec.seed)
+    for (const link of spec.links ?? []) this.change(-Infinity, link)
+  }
+
+  placeOf(id: number): number {
+    const place = this.places.get(id)
+    if (place === undefined) throw new Error(`the scenario has no node ${id}`)
+    return place
+  }
+
+  /** Every link that may carry a frame from this sender now. */
+  from(sender: number, seconds: number): readonly Link[] {
+    const epoch = this.field?.epoch(seconds) ?? 0
+    if (this.epochs[sender] !== epoch) {
+      const named = this.named[sender]
+      const unnamed = this.field?.near(sender).filter(to => !named.has(to)) ?? []
+      this.current[sender] = [...named.values(), ...unnamed.map(to => this.newLink(sender, to))]
+      this.epochs[sender] = epoch
+    }
+    return this.current[sender]
+  }
+
+  meanDbm(from: number, to: number, seconds: number): number {
+    return (this.named[from].get(to) ?? this.newLink(from, to)).meanDbm(seconds)
+  }
+
+  change(seconds: number, change: LinkChange): void {
+    const from = this.placeOf(change.from)
+    const to = this.placeOf(change.to)
+    // On a field, every pair starts out as a two-way link.
+    const isNew = !this.field && !this.named[from].has(to)
+    const forth = this.name(from, to)
+    if (isNew) forth.oneWay = change.oneWay ?? false
+    this.apply(seconds, forth, change)
+
+    if (change.rssi === undefined && change.loss === undefined) {
+      if (change.oneWay !== undefined) this.setOneWay(seconds, forth, this.name(to, from), change.oneWay)
+    } else if (!(change.oneWay ?? forth.oneWay)) {
+      const back = this.name(to, from)
+      if (forth.oneWay) this.setOneWay(seconds, forth, back, false)
+      this.apply(seconds, back, change)
+    }
+  }
+
+  private apply(seconds: number, link: Link, { rssi, loss, over = 0 }: LinkChange): void {
+    if (rssi !== undefined) link.ramp(seconds, rssi, over, this.spec.radio.senseDbm)
+    if (loss !== undefined) link.loss = loss
+  }
+
+  /** Takes the way back away, or makes it like the way forth. */
+  private setOneWay(seconds: number, forth: Link, back: Link, oneWay: boolean): void {
+    forth.oneWay = back.oneWay = oneWay
+    back.ramp(seconds, oneWay ? -Infinity : forth.meanDbm(seconds), 0, -Infinity)
+    back.loss = forth.loss
+  }
+
+  private name(from: number, to: number): Link {
+    let link = this.named[from].get(to)
+    if (!link) {
+      this.named[from].set(to, (link = this.newLink(from, to)))
+      this.epochs[from] = -1
+    }
+    return link
+  }
+
+  private newLink(from: number, to: number): Link {
+    return new Link(to, this.field?.path(from, to))
+  }
+}

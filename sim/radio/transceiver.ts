@@ -1,0 +1,137 @@
+// The physical layer of one station: what it puts on the air, and which frames survive at its antenna.
+
+import type { Random } from "../random.js"
+import { type Scheduler, Timer, US_PER_S } from "../scheduler.js"
+import type { Transmission } from "./air.js"
+import type { Backoff } from "./backoff.js"
+import type { Links } from "./links.js"
+import type { RadioProfile } from "./profile.js"
+import { deliveryChance } from "./propagation.js"
+import { EIFS_US } from "./timing.js"
+
+export interface Frame extends Transmission {
+  /** The Duration field: how long after this frame the others must keep quiet. */
+  reservesUs: number
+}
+
+/** What all stations share. */
+export interface Channel {
+  readonly scheduler: Scheduler
+  readonly radio: RadioProfile
+  readonly links: Links
+  /** By place in the scenario. */
+  readonly transceivers: (Transceiver | undefined)[]
+  onTransmission?: (transmission: Transmission) => void
+}
+
+export class Transceiver {
+  private on = false
+  /** The network allocation vector: virtual carrier sense. */
+  private reservedUntil = -Infinity
+
+  private sending?: Frame
+  /** Those who locked onto the frame being sent. One timer ends it for them all. */
+  private readonly audience: Transceiver[] = []
+  private audienceSize = 0
+  private readonly endTimer = new Timer(() => this.endTransmission(true))
+
+  /** The frame that the receiver is locked onto. */
+  private locked?: Frame
+  private lockedDbm = 0
+  private lockedLoss = 0
+  private garbled = false
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly place: number,
+    private readonly random: Random,
+    private readonly backoff: Backoff,
+    private readonly onFrame: (frame: Frame, powerDbm: number) => void,
+  ) {}
+
+  /** Whether neither a carrier nor a reservation holds the channel. */
+  get clear(): boolean {
+    return !this.locked && !this.sending && this.reservedUntil <= this.channel.scheduler.now
+  }
+
+  power(on: boolean): void {
+    this.on = on
+    if (on) return
+    this.locked = undefined
+    if (this.sending) this.endTransmission(false)
+  }
+
+  /** Keeps the station quiet until then. */
+  reserve(until: number): void {
+    if (until <= this.reservedUntil) return
+    this.reservedUntil = until
+    this.backoff.hold(until)
+  }
+
+  transmit(frame: Frame): void {
+    const { scheduler, radio, links, transceivers } = this.channel
+    if (this.sending) this.endTransmission(false)
+    this.sending = frame
+    this.garbled = true // a radio cannot listen while it sends
+    this.backoff.hold(endOf(frame))
+    scheduler.set(this.endTimer, endOf(frame))
+    this.channel.onTransmission?.(frame)
+
+    const seconds = scheduler.now / US_PER_S
+    for (const link of links.from(this.place, seconds)) {
+      const receiver = transceivers[link.to]
+      if (!receiver?.on) continue
+      const powerDbm = link.powerDbm(seconds)
+      if (powerDbm > radio.senseDbm && receiver.arrive(frame, powerDbm, link.loss))
+        this.audience[this.audienceSize++] = receiver
+    }
+  }
+
+  private endTransmission(whole: boolean): void {
+    const frame = this.sending
+    const size = this.audienceSize
+    this.channel.scheduler.cancel(this.endTimer)
+    this.sending = undefined
+    this.audienceSize = 0
+    for (let i = 0; i < size; i++) if (this.audience[i].locked === frame) this.audience[i].unlock(whole)
+  }
+
+  /** Judges overlaps in pairs, as ns-2 does. Returns whether the receiver is now locked onto this frame. */
+  private arrive(frame: Frame, powerDbm: number, loss: number): boolean {
+    const { captureDb, lateCapture } = this.channel.radio
+    const earlier = this.locked
+    if (!earlier) return this.lock(frame, powerDbm, loss, false)
+    if (this.lockedDbm - powerDbm >= captureDb) {
+      this.reserve(endOf(frame) + EIFS_US)
+      return false
+    }
+    if (lateCapture && powerDbm - this.lockedDbm >= captureDb) return this.lock(frame, powerDbm, loss, false)
+    // Both are lost, and the receiver stays deaf until the later of them ends.
+    this.garbled = true
+    return endOf(frame) > endOf(earlier) && this.lock(frame, powerDbm, loss, true)
+  }
+
+  private lock(frame: Frame, powerDbm: number, loss: number, collided: boolean): true {
+    this.locked = frame
+    this.lockedDbm = powerDbm
+    this.lockedLoss = loss
+    this.garbled = collided || this.sending !== undefined
+    this.backoff.hold(endOf(frame))
+    return true
+  }
+
+  private unlock(whole: boolean): void {
+    const frame = this.locked as Frame
+    this.locked = undefined
+    if (this.sending) return
+    if (whole && !this.garbled && this.decodes()) this.onFrame(frame, this.lockedDbm)
+    else this.reserve(this.channel.scheduler.now + EIFS_US)
+  }
+
+  private decodes(): boolean {
+    const chance = deliveryChance(this.channel.radio, this.lockedDbm) * (1 - this.lockedLoss)
+    return chance === 1 || (chance > 0 && this.random.next() < chance)
+  }
+}
+
+export const endOf = (frame: Transmission): number => frame.timeUs + frame.durationUs
