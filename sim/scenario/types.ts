@@ -32,7 +32,10 @@ export interface Scenario {
   warnings: string[]
 }
 
-/** A node is at (x, y) at time t, moves straight to its next waypoint, and stays at its last. */
+/**
+ * A node is at (x, y) at time t, moves straight to its next waypoint, and stays at its last.
+ * A track starts at time 0. Two waypoints with the same time are a jump.
+ */
 export interface Waypoint {
   t: number
   x: number
@@ -78,7 +81,7 @@ export interface LinkChange {
 
 export interface FlowSpec {
   from: number
-  /** "all" floods the network. */
+  /** "all" floods the network. It may be an id that no node has. */
   to: number | "all"
   start: number
   interval: number
@@ -86,6 +89,7 @@ export interface FlowSpec {
   /** Infinity runs to the end. */
   count: number
   reliable: boolean
+  /** Nothing is sent at this time or later. */
   stop?: number
   /** Each gap is drawn from interval × (1 ± jitter). ns-2's `random_ 1` is 0.5. */
   jitter?: number

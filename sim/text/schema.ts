@@ -89,6 +89,11 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     }
     case "invalid_type":
     case "invalid_union": {
+      if (typeof issue.discriminator === "string") {
+        const kind = (issue.input as Record<string, unknown>)[issue.discriminator]
+        const known = (issue.options as unknown[]).filter(option => typeof option === "string")
+        return `${quote(kind)} is not known; ${suggest(String(kind), known)}`
+      }
       const wanted = [...new Set(kindsWanted(issue as Issue))].join(" or ")
       if (!wanted) return undefined
       if (issue.input === undefined) return `this is missing; it takes ${wanted}`
@@ -114,7 +119,8 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
 }
 
 function kindsWanted(issue: Issue): string[] {
-  if (issue.code === "invalid_type") return [KINDS[issue.expected] ?? issue.expected]
+  if (issue.code === "invalid_type")
+    return issue.expected === "undefined" ? [] : [KINDS[issue.expected] ?? issue.expected]
   if (issue.code === "invalid_value") return issue.values.map(quote)
   if (issue.code !== "invalid_union") return []
   return issue.errors.flatMap(branch => branch.filter(({ path }) => path.length === 0).flatMap(kindsWanted))
