@@ -47,8 +47,9 @@ export function numberOf(word: string | undefined, what: string, [min, max]: num
   if (!NUMBER.test(word ?? ""))
     throw new InputError(`${what}: expected a number, found ${quote(word)}`, place)
   const value = Number(word)
-  if (value < min || value > max)
-    throw new InputError(`${what} must be from ${min} to ${max}, found ${value}`, place)
+  const least = min === Number.MIN_VALUE ? "more than 0" : `at least ${min}`
+  if (value < min) throw new InputError(`${what} must be ${least}, found ${value}`, place)
+  if (value > max) throw new InputError(`${what} must be at most ${max}, found ${value}`, place)
   return value
 }
 
@@ -65,7 +66,7 @@ class Script {
       const [subject, method] = words
       if (method === "at" && subject[0] === "$" && at === undefined) {
         if (words.length < 4) throw new InputError('expected $ns_ at TIME "COMMAND"', place)
-        const time = numberOf(this.valueOf(words[2], place), "the time", [0, Infinity], place)
+        const time = numberOf(this.valueOf(words[2], place), "the time", [0, Number.MAX_VALUE], place)
         yield* this.calls(words.length === 4 ? unwrap(words[3]) : words.slice(3).join(" "), line, time)
       } else if (subject === "set" && words.length === 3 && at === undefined) {
         yield* this.assign(`$${words[1]}`, words[2], place)
