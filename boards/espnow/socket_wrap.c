@@ -1,0 +1,88 @@
+// Takes over the runtime's one socket for the host "espnow", and passes every other host through.
+
+#include <string.h>
+
+#include "bridge.h"
+#include "esp_timer.h"
+#include "runtime.h"
+
+static const char RADIO_HOST[] = "espnow";
+
+static enum { CLOSED, OPENING, OPEN } radio_socket;
+
+static uint32_t now_ms(void) {
+    return (uint32_t)(esp_timer_get_time() / 1000);
+}
+
+static void close_radio(void) {
+    radio_socket = CLOSED;
+    mp_bridge_close();
+}
+
+static void tell_program(unsigned event, const void *data, size_t size) {
+    jd_tcpsock_on_event(event, data, (unsigned)size);
+    jdesp_wake_main(); // the event only starts a fiber, which runs in the next turn of the loop
+}
+
+// The VM asks before it names the host, so the answer must suit the radio, which needs no access point.
+// Any other host then fails in the runtime's own connect, if Wi-Fi has not joined.
+bool __wrap_jd_tcpsock_is_available(void) {
+    return true;
+}
+
+int __wrap_jd_tcpsock_new(const char *host, int port) {
+    if (strcmp(host, RADIO_HOST) != 0) {
+        close_radio();
+        return __real_jd_tcpsock_new(host, port);
+    }
+    __real_jd_tcpsock_close();
+    mp_bridge_open(port);
+    radio_socket = OPENING;
+    jdesp_wake_main();
+    return 0;
+}
+
+// The program's send throws on any refusal, so the radio takes every write, and answers in records.
+int __wrap_jd_tcpsock_write(const void *bytes, unsigned size) {
+    if (radio_socket == CLOSED)
+        return __real_jd_tcpsock_write(bytes, size);
+    mp_bridge_write(bytes, size, now_ms());
+    return 0;
+}
+
+void __wrap_jd_tcpsock_close(void) {
+    close_radio();
+    __real_jd_tcpsock_close();
+}
+
+void __wrap_jd_tcpsock_process(void) {
+    __real_jd_tcpsock_process();
+
+    // The runtime closes nothing when a program ends, and the next one may want Wi-Fi.
+    if (radio_socket != CLOSED && !devsmgr_get_ctx())
+        close_radio();
+    if (radio_socket == CLOSED)
+        return;
+
+    mp_output_t output = mp_bridge_poll(now_ms());
+    if (output.error) {
+        jd_dmesg("! espnow: %s", output.error);
+        close_radio();
+        tell_program(JD_CONN_EV_ERROR, output.error, strlen(output.error));
+    } else if (radio_socket == OPENING) {
+        radio_socket = OPEN;
+        tell_program(JD_CONN_EV_OPEN, NULL, 0);
+    }
+    if (radio_socket == OPEN && output.size > 0)
+        tell_program(JD_CONN_EV_MESSAGE, output.bytes, output.size);
+}
+
+// A scan or a join takes the radio off the mesh's channel. The runtime takes a refusal calmly, and tries
+// again every ten seconds, so both come back by themselves once the radio socket is closed.
+int __wrap_jd_wifi_start_scan(void) {
+    return radio_socket == CLOSED ? __real_jd_wifi_start_scan() : -1;
+}
+
+int __wrap_jd_wifi_connect(const char *ssid, const char *password) {
+    return radio_socket == CLOSED ? __real_jd_wifi_connect(ssid, password) : -1;
+}

@@ -1,0 +1,158 @@
+// One board, as a process: the real bridge between the stand-ins. It plays the VM, the main loop and the air
+// at a test's word. Each line of input is a command; the answer is any number of lines, then a full stop.
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime.h"
+#include "stand_in.h"
+
+static uint8_t bytes[1 << 16];
+static atomic_bool woken, bursting;
+
+void print_hex(const void *data, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        printf("%02x", ((const uint8_t *)data)[i]);
+}
+
+void jd_tcpsock_on_event(unsigned event, const void *data, unsigned size) {
+    if (event == JD_CONN_EV_OPEN) {
+        printf("open\n");
+    } else if (event == JD_CONN_EV_ERROR) {
+        jd_tcpsock_close(); // before it reads the text, as the VM does
+        printf("error %.*s\n", (int)size, (const char *)data);
+    } else {
+        printf("data ");
+        print_hex(data, size);
+        printf("\n");
+    }
+}
+
+void jdesp_wake_main(void) {
+    woken = true;
+}
+
+struct devs_ctx *devsmgr_get_ctx(void) {
+    return stand_in.program_running ? (struct devs_ctx *)&stand_in : NULL;
+}
+
+void jd_dmesg(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    printf("console ");
+    vprintf(format, arguments);
+    printf("\n");
+    va_end(arguments);
+}
+
+static const char *word(void) {
+    const char *next = strtok(NULL, " \n");
+    return next ? next : "";
+}
+
+static int number(void) {
+    return atoi(word());
+}
+
+static size_t hex(uint8_t *into) {
+    const char *text = word();
+    size_t size = strlen(text) / 2;
+    for (size_t i = 0; i < size; i++)
+        into[i] = (uint8_t)strtol((char[]){text[2 * i], text[2 * i + 1], 0}, NULL, 16);
+    return size;
+}
+
+static void run_while_woken(void) {
+    while (atomic_exchange(&woken, false))
+        jd_tcpsock_process();
+}
+
+// Frame i is its number, then (i % 200) copies of that number's low byte.
+static void *hear_burst(void *count) {
+    uint8_t frame[204];
+    for (uint32_t i = 0; i < *(uint32_t *)count; i++) {
+        memset(frame, (uint8_t)i, sizeof frame);
+        memcpy(frame, &i, sizeof i);
+        stand_in_hear(stand_in.mac, -50, frame, sizeof i + i % 200);
+        if (i % 24 == 0)
+            sched_yield();
+    }
+    bursting = false;
+    return NULL;
+}
+
+static void burst(uint32_t count) {
+    pthread_t wifi_task;
+    bursting = true;
+    if (pthread_create(&wifi_task, NULL, hear_burst, &count) != 0)
+        abort();
+    while (bursting) {
+        run_while_woken();
+        sched_yield();
+    }
+    pthread_join(wifi_task, NULL);
+}
+
+static void obey(const char *command) {
+#define IS(name) (strcmp(command, name) == 0)
+    if (IS("mac")) {
+        hex(stand_in.mac);
+    } else if (IS("available")) {
+        printf("returned %d\n", jd_tcpsock_is_available());
+    } else if (IS("connect")) {
+        const char *host = word();
+        printf("returned %d\n", jd_tcpsock_new(host, number()));
+    } else if (IS("write")) {
+        size_t size = hex(bytes);
+        printf("returned %d\n", jd_tcpsock_write(bytes, (unsigned)size));
+        woken = true; // on a board the VM runs in the same turn of the loop, just before the socket
+    } else if (IS("close")) {
+        jd_tcpsock_close();
+    } else if (IS("scan")) {
+        printf("returned %d\n", jd_wifi_start_scan());
+    } else if (IS("join")) {
+        printf("returned %d\n", jd_wifi_connect("home", "secret"));
+    } else if (IS("program")) {
+        stand_in.program_running = number();
+    } else if (IS("time")) {
+        stand_in.now_us = atoll(word());
+        woken = true;
+    } else if (IS("hear")) {
+        uint8_t mac[6];
+        hex(mac);
+        int rssi_dbm = number();
+        size_t size = hex(bytes);
+        stand_in_hear(mac, rssi_dbm, bytes, size);
+    } else if (IS("burst")) {
+        burst((uint32_t)number());
+    } else if (IS("report")) {
+        stand_in_report(number());
+    } else if (IS("no-mem-sends")) {
+        stand_in.no_mem_sends = number();
+    } else if (IS("no-mem-peers")) {
+        stand_in.no_mem_peers = number();
+    } else if (IS("failed-sends")) {
+        stand_in.failed_sends = number();
+    } else if (IS("state")) {
+        stand_in_print_state();
+    } else {
+        abort();
+    }
+}
+
+int main(void) {
+    char *line = NULL;
+    size_t capacity = 0;
+    while (getline(&line, &capacity, stdin) > 0) {
+        obey(strtok(line, " \n"));
+        run_while_woken();
+        printf(".\n");
+        fflush(stdout);
+    }
+    free(line);
+}

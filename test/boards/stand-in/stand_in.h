@@ -1,0 +1,33 @@
+// What board.c, which takes the tests' commands, can see and do to the stand-ins.
+#pragma once
+
+#include "esp_now.h"
+
+typedef struct {
+    int64_t now_us;
+    uint8_t mac[6];
+    // Until then a scan or a join is still winding down; INT64_MAX until it is told to stop.
+    int64_t scanning_until_us, joined_until_us;
+    int no_mem_sends; // how many sends fail for want of memory; negative for all, until Wi-Fi restarts
+    int no_mem_peers;
+    int failed_sends;
+    bool program_running;
+} stand_in_t;
+
+extern stand_in_t stand_in;
+
+// As the Wi-Fi task.
+void stand_in_hear(const uint8_t mac[6], int rssi_dbm, const uint8_t *payload, size_t size);
+void stand_in_report(bool acked);
+
+void stand_in_print_state(void);
+void print_hex(const void *bytes, size_t size);
+
+// The runtime's own names, as its callers know them.
+bool jd_tcpsock_is_available(void);
+int jd_tcpsock_new(const char *host, int port);
+int jd_tcpsock_write(const void *bytes, unsigned size);
+void jd_tcpsock_close(void);
+void jd_tcpsock_process(void);
+int jd_wifi_start_scan(void);
+int jd_wifi_connect(const char *ssid, const char *password);
