@@ -4,7 +4,7 @@ import { Random } from "../random.js"
 import type { NodeSpec } from "../scenario/types.js"
 import { distanceM, Mover } from "./mobility.js"
 import type { RadioProfile } from "./profile.js"
-import { distanceAtRssi, rssiAtDistance } from "./propagation.js"
+import { PathLoss } from "./propagation.js"
 import { mix, Wander } from "./wander.js"
 
 /** Pairs are left out when only shadowing and fading beyond this many deviations could join them. */
@@ -21,6 +21,7 @@ export class Path {
 
   constructor(
     private readonly radio: RadioProfile,
+    private readonly loss: PathLoss,
     private readonly a: Mover,
     private readonly b: Mover,
     key: number,
@@ -35,7 +36,7 @@ export class Path {
     const { radio, a, b } = this
     a.advance(seconds)
     b.advance(seconds)
-    const rssiDbm = rssiAtDistance(radio, distanceM(a, b))
+    const rssiDbm = this.loss.rssiDbm((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
     if (!this.shadowing) return rssiDbm
     const position = this.phase + (a.travelledM + b.travelledM) / radio.shadowingM
     return rssiDbm + radio.sigmaDb * this.shadowing.at(position)
@@ -50,6 +51,7 @@ export class Path {
 export class Field {
   private readonly movers: Mover[]
   private readonly key: number
+  private readonly loss: PathLoss
   private readonly slackM: number
   /** The reach, and the slack of both ends. */
   private readonly cellM: number
@@ -68,7 +70,8 @@ export class Field {
     this.indexed = nodes.map(() => ({ x: 0, y: 0 }))
     this.key = new Random(seed, "field").below(2 ** 32) | 0
     const luckDb = DEVIATIONS_IN_REACH * Math.hypot(radio.sigmaDb, radio.fadingDb)
-    const reachM = distanceAtRssi(radio, radio.senseDbm - luckDb)
+    this.loss = new PathLoss(radio)
+    const reachM = this.loss.metresAt(radio.senseDbm - luckDb)
     this.slackM = SLACK_SHARE * reachM
     this.cellM = reachM + 2 * this.slackM
   }
@@ -94,7 +97,7 @@ export class Field {
     const a = this.nodes[from].id
     const b = this.nodes[to].id
     const key = mix(mix(this.key, Math.min(a, b)), Math.max(a, b))
-    return new Path(this.radio, this.movers[from], this.movers[to], key)
+    return new Path(this.radio, this.loss, this.movers[from], this.movers[to], key)
   }
 
   private buildGrid(seconds: number): void {

@@ -2,8 +2,23 @@
 
 import type { LinkChange, Scenario } from "../scenario/types.js"
 import { Field, type Path } from "./field.js"
+import { deliveryChance } from "./propagation.js"
 
 export type AirSpec = Pick<Scenario, "radio" | "seed" | "nodes" | "links">
+
+/** Who senses one sender, and how well. The first `size` entries of each list count. */
+export class Coverage {
+  size = 0
+  /** Places in the scenario. */
+  readonly receivers: number[] = []
+  readonly powersDbm: number[] = []
+  /** The chance of decoding a frame that nothing overlaps. */
+  readonly chances: number[] = []
+  staleAt = -Infinity
+}
+
+/** Frames come in bursts, so a coverage is kept this long. A node at 20 m/s goes 0.4 m meanwhile. */
+const COVERAGE_LIFE_S = 0.02
 
 /** One direction between two nodes. */
 export class Link {
@@ -55,12 +70,16 @@ export class Links {
   /** For each sender, its links as of the field's epoch in `epochs`. */
   private readonly current: Link[][]
   private readonly epochs: number[]
+  private readonly coverages: Coverage[]
+  private readonly coverageLifeS: number
 
   constructor(private readonly spec: AirSpec) {
     spec.nodes.forEach((node, place) => this.places.set(node.id, place))
     this.named = spec.nodes.map(() => new Map<number, Link>())
     this.current = spec.nodes.map(() => [])
     this.epochs = spec.nodes.map(() => -1)
+    this.coverages = spec.nodes.map(() => new Coverage())
+    this.coverageLifeS = Math.min(COVERAGE_LIFE_S, spec.radio.fadingS / 10)
     if (!spec.links) this.field = new Field(spec.radio, spec.nodes, spec.seed)
     for (const link of spec.links ?? []) this.change(-Infinity, link)
   }
@@ -69,6 +88,24 @@ export class Links {
     const place = this.places.get(id)
     if (place === undefined) throw new Error(`the scenario has no node ${id}`)
     return place
+  }
+
+  /** The answer is valid until the next call for this sender. */
+  coverage(sender: number, seconds: number): Coverage {
+    const coverage = this.coverages[sender]
+    if (seconds < coverage.staleAt) return coverage
+    const radio = this.spec.radio
+    let size = 0
+    for (const link of this.from(sender, seconds)) {
+      const powerDbm = link.powerDbm(seconds)
+      if (powerDbm <= radio.senseDbm) continue
+      coverage.receivers[size] = link.to
+      coverage.powersDbm[size] = powerDbm
+      coverage.chances[size++] = deliveryChance(radio, powerDbm) * (1 - link.loss)
+    }
+    coverage.size = size
+    coverage.staleAt = seconds + this.coverageLifeS
+    return coverage
   }
 
   /** Every link that may carry a frame from this sender now. */
@@ -90,6 +127,7 @@ export class Links {
   change(seconds: number, change: LinkChange): void {
     const from = this.placeOf(change.from)
     const to = this.placeOf(change.to)
+    this.coverages[from].staleAt = this.coverages[to].staleAt = -Infinity
     // On a field, every pair starts out as a two-way link.
     const isNew = !this.field && !this.named[from].has(to)
     const forth = this.name(from, to)

@@ -22,32 +22,38 @@ export class Mover implements Position {
   /** Metres covered since the track began. */
   travelledM = 0
 
-  /** The waypoint ahead, and the distance covered up to the one before it. */
+  /** The waypoint ahead. */
   private next = 0
-  private travelledBeforeM = 0
-  private legM = 0
+  private nextAt: number
+  // The current leg: how it began, and its rates in metres a second.
+  private startAt = 0
+  private startX = 0
+  private startY = 0
+  private startM = 0
+  private speedX = 0
+  private speedY = 0
+  private speed = 0
 
   constructor(private readonly track: readonly Waypoint[]) {
-    if (track.length > 0) this.placeAt(track[0])
+    this.nextAt = track[0]?.t ?? Infinity
+    this.x = this.startX = track[0]?.x ?? 0
+    this.y = this.startY = track[0]?.y ?? 0
   }
 
   /** `seconds` must never go back. */
   advance(seconds: number): void {
-    const track = this.track
-    while (this.next < track.length && track[this.next].t <= seconds) this.passWaypoint()
-    if (this.next === 0 || this.next === track.length) return
-    const from = track[this.next - 1]
-    const to = track[this.next]
-    const share = (seconds - from.t) / (to.t - from.t)
-    this.x = from.x + share * (to.x - from.x)
-    this.y = from.y + share * (to.y - from.y)
-    this.travelledM = this.travelledBeforeM + share * this.legM
+    while (this.nextAt <= seconds) this.startLeg()
+    if (this.speed === 0) return
+    const elapsed = seconds - this.startAt
+    this.x = this.startX + elapsed * this.speedX
+    this.y = this.startY + elapsed * this.speedY
+    this.travelledM = this.startM + elapsed * this.speed
   }
 
   /** The time at which it will have covered `metres` more; Infinity if it never does. */
   timeAfter(metres: number): number {
     const track = this.track
-    let leftM = metres + this.travelledM - this.travelledBeforeM
+    let leftM = metres + this.travelledM - this.startM
     for (let i = Math.max(this.next, 1); i < track.length; i++) {
       const legM = distanceM(track[i - 1], track[i])
       if (legM > leftM) return track[i - 1].t + (leftM / legM) * (track[i].t - track[i - 1].t)
@@ -56,16 +62,18 @@ export class Mover implements Position {
     return Infinity
   }
 
-  private passWaypoint(): void {
-    const reached = this.track[this.next++]
-    this.placeAt(reached)
-    this.travelledM = this.travelledBeforeM += this.legM
-    this.legM = this.next < this.track.length ? distanceM(reached, this.track[this.next]) : 0
-  }
-
-  private placeAt(position: Position): void {
-    this.x = position.x
-    this.y = position.y
+  private startLeg(): void {
+    const from = this.track[this.next++]
+    const to = this.track[this.next] ?? { ...from, t: Infinity }
+    this.travelledM = this.startM += distanceM({ x: this.startX, y: this.startY }, from)
+    this.x = this.startX = from.x
+    this.y = this.startY = from.y
+    this.startAt = from.t
+    this.nextAt = to.t
+    // A jump has no speed, and `advance` goes straight on to the leg after it.
+    this.speedX = (to.x - from.x) / (to.t - from.t)
+    this.speedY = (to.y - from.y) / (to.t - from.t)
+    this.speed = Math.hypot(this.speedX, this.speedY)
   }
 }
 

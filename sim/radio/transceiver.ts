@@ -6,7 +6,6 @@ import type { Transmission } from "./air.js"
 import type { Backoff } from "./backoff.js"
 import type { Links } from "./links.js"
 import type { RadioProfile } from "./profile.js"
-import { deliveryChance } from "./propagation.js"
 import { EIFS_US } from "./timing.js"
 
 export interface Frame extends Transmission {
@@ -38,7 +37,7 @@ export class Transceiver {
   /** The frame that the receiver is locked onto. */
   private locked?: Frame
   private lockedDbm = 0
-  private lockedLoss = 0
+  private lockedChance = 0
   private garbled = false
 
   constructor(
@@ -69,21 +68,27 @@ export class Transceiver {
   }
 
   transmit(frame: Frame): void {
-    const { scheduler, radio, links, transceivers } = this.channel
+    const { scheduler, links, transceivers } = this.channel
     if (this.sending) this.endTransmission(false)
     this.sending = frame
     this.garbled = true // a radio cannot listen while it sends
-    this.backoff.hold(endOf(frame))
-    scheduler.set(this.endTimer, endOf(frame))
+    const end = endOf(frame)
+    this.backoff.hold(end)
+    scheduler.set(this.endTimer, end)
     this.channel.onTransmission?.(frame)
 
-    const seconds = scheduler.now / US_PER_S
-    for (const link of links.from(this.place, seconds)) {
-      const receiver = transceivers[link.to]
+    const { size, receivers, powersDbm, chances } = links.coverage(this.place, scheduler.now / US_PER_S)
+    for (let i = 0; i < size; i++) {
+      const receiver = transceivers[receivers[i]]
       if (!receiver?.on) continue
-      const powerDbm = link.powerDbm(seconds)
-      if (powerDbm > radio.senseDbm && receiver.arrive(frame, powerDbm, link.loss))
-        this.audience[this.audienceSize++] = receiver
+      const collided = receiver.locked !== undefined
+      if (collided && !receiver.turnsTo(frame, powersDbm[i])) continue
+      receiver.locked = frame
+      receiver.lockedDbm = powersDbm[i]
+      receiver.lockedChance = chances[i]
+      receiver.garbled = (collided && receiver.garbled) || receiver.sending !== undefined
+      receiver.backoff.hold(end)
+      this.audience[this.audienceSize++] = receiver
     }
   }
 
@@ -96,28 +101,19 @@ export class Transceiver {
     for (let i = 0; i < size; i++) if (this.audience[i].locked === frame) this.audience[i].unlock(whole)
   }
 
-  /** Judges overlaps in pairs, as ns-2 does. Returns whether the receiver is now locked onto this frame. */
-  private arrive(frame: Frame, powerDbm: number, loss: number): boolean {
+  /**
+   * Judges a frame that overlaps the locked one, pair by pair as ns-2 does.
+   * Returns whether the receiver leaves the old frame for the new.
+   */
+  private turnsTo(frame: Frame, powerDbm: number): boolean {
     const { captureDb, lateCapture } = this.channel.radio
-    const earlier = this.locked
-    if (!earlier) return this.lock(frame, powerDbm, loss, false)
     if (this.lockedDbm - powerDbm >= captureDb) {
       this.reserve(endOf(frame) + EIFS_US)
       return false
     }
-    if (lateCapture && powerDbm - this.lockedDbm >= captureDb) return this.lock(frame, powerDbm, loss, false)
-    // Both are lost, and the receiver stays deaf until the later of them ends.
-    this.garbled = true
-    return endOf(frame) > endOf(earlier) && this.lock(frame, powerDbm, loss, true)
-  }
-
-  private lock(frame: Frame, powerDbm: number, loss: number, collided: boolean): true {
-    this.locked = frame
-    this.lockedDbm = powerDbm
-    this.lockedLoss = loss
-    this.garbled = collided || this.sending !== undefined
-    this.backoff.hold(endOf(frame))
-    return true
+    // Unless the new frame captures the receiver, both are lost, and it stays deaf until the later one ends.
+    this.garbled = !(lateCapture && powerDbm - this.lockedDbm >= captureDb)
+    return !this.garbled || endOf(frame) > endOf(this.locked as Frame)
   }
 
   private unlock(whole: boolean): void {
@@ -129,7 +125,7 @@ export class Transceiver {
   }
 
   private decodes(): boolean {
-    const chance = deliveryChance(this.channel.radio, this.lockedDbm) * (1 - this.lockedLoss)
+    const chance = this.lockedChance
     return chance === 1 || (chance > 0 && this.random.next() < chance)
   }
 }
