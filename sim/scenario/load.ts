@@ -6,6 +6,7 @@ import { InputError } from "../errors.js"
 import { DEFAULT_PROTOCOL, PROTOCOLS } from "../protocols.js"
 import { buildRadio, loadRadio, profileSchema } from "../radio/profile-file.js"
 import type { RadioProfile } from "../radio/profile.js"
+import { suitRadioToLinks } from "../radio/weak-links.js"
 import { checkShape } from "../text/schema.js"
 import { quote, suggest } from "../text/wording.js"
 import { openYamlFile } from "../text/yaml-file.js"
@@ -79,12 +80,14 @@ export function buildScenario(
   const sourceOf = (key: keyof Overrides) => (flags[key] === undefined ? source : flagSource)
 
   const seed = flags.seed ?? written.seed ?? 1
-  const radio = radioOf(flags.radio ?? written.radio ?? "espnow", sourceOf("radio"))
+  const chosenRadio = radioOf(flags.radio ?? written.radio ?? "espnow", sourceOf("radio"))
   const protocol = checkProtocol(flags.protocol ?? written.protocol ?? DEFAULT_PROTOCOL, sourceOf("protocol"))
   checkSettings(written.settings, ["settings"], source)
   checkSettings(flags.settings, ["settings"], flagSource)
 
   const { field, links, lastMove } = layOut(written, flags, seed, source)
+  const { radio, warning } = suitRadioToLinks(chosenRadio, links)
+  if (warning) source.warnings.push(warning)
   const flows = flowsOf(written, flags, field, seed, source)
   const events = expandEvents(written.events, field, source)
   const duration = flags.duration ?? written.duration ?? chooseDuration(flows, events, lastMove)
