@@ -13,7 +13,11 @@ export type Locate = (path: KeyPath) => Place | undefined
 /** The parsed data, or an InputError for its first problem. */
 export function checkShape<T extends z.ZodType>(schema: T, data: unknown, locate?: Locate): z.output<T> {
   // An error map is the only place where zod shows which keys an object does allow.
-  const result = schema.safeParse(data, { reportInput: true, error: describe })
+  const parse = (input: unknown) => schema.safeParse(input, { reportInput: true, error: describe })
+  let result = parse(data)
+  if (result.success) return result.data
+  const quoted = quotedNumbers(result.error.issues, [])
+  if (quoted.length > 0) result = parse(withNumbersAt(quoted, data))
   if (result.success) return result.data
   const { path, message } = firstProblem(result.error.issues, [])
   throw problemAt(path, message, locate)
@@ -51,6 +55,28 @@ function firstProblem(issues: Issue[], parent: KeyPath): { path: KeyPath; messag
     if (nearest) return firstProblem(nearest, path)
   }
   return { path, message: issue.message }
+}
+
+/** Where a number is wanted and was written in quotes, as programs that export JSON often do. */
+function quotedNumbers(issues: Issue[], parent: KeyPath): KeyPath[] {
+  return issues.flatMap(issue => {
+    const path = [...parent, ...issue.path]
+    if (issue.code === "invalid_union") return issue.errors.flatMap(branch => quotedNumbers(branch, path))
+    const isQuoted = typeof issue.input === "string" && /^-?\d+(\.\d+)?$/.test(issue.input)
+    return issue.code === "invalid_type" && issue.expected === "number" && isQuoted && path.length > 0
+      ? [path]
+      : []
+  })
+}
+
+function withNumbersAt(paths: KeyPath[], data: unknown): unknown {
+  const copy = structuredClone(data) as Record<PropertyKey, unknown>
+  for (const path of paths) {
+    const parent = path.slice(0, -1).reduce((map, key) => map?.[key] as typeof copy, copy)
+    const key = path.at(-1)!
+    if (typeof parent?.[key] === "string") parent[key] = Number(parent[key])
+  }
+  return copy
 }
 
 function isWrongKind(issue: Issue): boolean {

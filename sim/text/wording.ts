@@ -9,7 +9,12 @@ export function quote(value: unknown): string {
   if (typeof value === "object") return "a map"
   if (typeof value !== "string") return String(value)
   const short = value.length > MAX_QUOTED_CHARS ? `${value.slice(0, MAX_QUOTED_CHARS)}…` : value
-  return JSON.stringify(short).replace(/\p{Cc}/gu, "?")
+  return printable(JSON.stringify(short))
+}
+
+/** Text without control codes, which a terminal would obey and XML cannot hold. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ")
 }
 
 /** What to say after "unknown X": the known name that is nearest, or else all of them. */

@@ -38,8 +38,10 @@ export function readYamlFile<T extends z.ZodType>(
 
 /** For a caller with checks of its own: pass `locate` to `checkShape` and `problemAt`. */
 export function openYamlFile(file: string, options?: TextOptions): YamlFile {
-  // Text pasted from a web page is indented with no-break spaces.
-  const text = readTextFile(file, { maxBytes: MAX_YAML_BYTES, ...options }).replaceAll("\u00a0", " ")
+  // Text pasted from a web page is indented with no-break spaces, and may bring its Markdown fence along.
+  const text = readTextFile(file, { maxBytes: MAX_YAML_BYTES, ...options })
+    .replaceAll("\u00a0", " ")
+    .replace(/^```\w*$/gm, "")
   const lineCounter = new LineCounter()
   const placeAt = (offset = 0): Place => ({ file, line: lineCounter.linePos(offset).line })
   // The library's own check for repeated keys takes quadratic time.

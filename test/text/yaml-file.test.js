@@ -20,6 +20,13 @@ test("reads aliases, merges, pasted spaces and a typeset minus", () => {
   ])
 })
 
+test("reads numbers in quotes, inside a Markdown fence", () => {
+  expect(read('```yaml\nduration: "1.5"\nnodes: [{ id: "7" }]\n```')).toEqual({
+    duration: 1.5,
+    nodes: [{ id: 7 }],
+  })
+})
+
 const bomb = Array.from({ length: 12 }, (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`)}]`)
 
 test.each([
