@@ -1,10 +1,10 @@
 // Turns the `flows` key into flows. Generated ones are drawn from the seed alone.
 
+import { distanceM } from "../radio/mobility.js"
 import { Random } from "../random.js"
 import type { KeyPath } from "../text/schema.js"
 import { LIMITS } from "./limits.js"
-import type { Field } from "./nodes.js"
-import { metresBetween } from "./placement.js"
+import type { Roster } from "./nodes.js"
 import type { FlowEntry } from "./schema.js"
 import type { Source } from "./source.js"
 import type { FlowSpec, NodeSpec } from "./types.js"
@@ -16,7 +16,7 @@ type Pairs = Extract<FlowEntry, { generate: "random-pairs" }>
 
 export function expandFlows(
   entries: [FlowEntry, KeyPath][],
-  field: Field,
+  roster: Roster,
   seed: number,
   source: Source,
 ): FlowSpec[] {
@@ -25,14 +25,14 @@ export function expandFlows(
     const pace = paceOf(entry, path, source)
     const random = new Random(seed, `flows/${index}`)
     if (entry.generate === "random-pairs") {
-      flows.push(...randomPairs(entry, pace, candidatePairs(entry, field.list(), path, source), random))
+      flows.push(...randomPairs(entry, pace, candidatePairs(entry, roster.list(), path, source), random))
     } else if (entry.generate === "to-sink") {
-      field.expect(entry.to, [...path, "to"])
-      flows.push(...toSink(entry.to, pace, entry.spread ?? pace.interval, field.list(), random))
+      roster.expect(entry.to, [...path, "to"])
+      flows.push(...toSink(entry.to, pace, entry.spread ?? pace.interval, roster.list(), random))
     } else {
-      field.expect(entry.from, [...path, "from"])
+      roster.expect(entry.from, [...path, "from"])
       if (entry.to !== "all" && !entry.absent)
-        field.expect(entry.to, [...path, "to"], ". If that is meant, add absent: true")
+        roster.expect(entry.to, [...path, "to"], ". If that is meant, add absent: true")
       if (entry.from === entry.to) throw source.problem([...path, "to"], "a flow needs two different nodes")
       flows.push({ from: entry.from, to: entry.to, ...pace })
     }
@@ -96,7 +96,7 @@ function candidatePairs(entry: Pairs, nodes: NodeSpec[], path: KeyPath, source: 
   const pairs: number[] = []
   for (let a = 0; a < nodes.length; a++) {
     for (let b = 0; b < a; b++) {
-      const apart = byDistance ? metresBetween(nodes[a].track[0], nodes[b].track[0]) : 0
+      const apart = byDistance ? distanceM(nodes[a].track[0], nodes[b].track[0]) : 0
       if (apart >= minDistance && apart <= maxDistance) pairs.push((nodes[a].id << 16) | nodes[b].id)
     }
   }

@@ -14,7 +14,7 @@ import { chooseDuration } from "./duration.js"
 import { expandFlows, messagesOffered } from "./flows.js"
 import { LIMITS } from "./limits.js"
 import { checkLinks, expandEvents } from "./links.js"
-import { Field } from "./nodes.js"
+import { Roster } from "./nodes.js"
 import { readMovement } from "./ns2/movement.js"
 import { readTraffic } from "./ns2/traffic.js"
 import { type ScenarioInput, scenarioSchema, type WrittenScenario } from "./schema.js"
@@ -85,16 +85,16 @@ export function buildScenario(
   checkSettings(written.settings, ["settings"], source)
   checkSettings(flags.settings, ["settings"], flagSource)
 
-  const { field, links, lastMove } = layOut(written, flags, seed, source)
+  const { roster, links, lastMove } = layOut(written, flags, seed, source)
   const { radio, warning } = suitRadioToLinks(chosenRadio, links)
   if (warning) source.warnings.push(warning)
-  const flows = flowsOf(written, flags, field, seed, source)
-  const events = expandEvents(written.events, field, source)
+  const flows = flowsOf(written, flags, roster, seed, source)
+  const events = expandEvents(written.events, roster, source)
   const duration = flags.duration ?? written.duration ?? chooseDuration(flows, events, lastMove)
   checkLoad(flows, duration, source)
-  field.roamUntil(duration)
+  roster.roamUntil(duration)
 
-  const nodes = field.list()
+  const nodes = roster.list()
   const program = flags.program ?? written.program
   const programPath = program && resolve(sourceOf("program").file(["program"], program))
   if (programPath) for (const node of nodes) node.program ??= programPath
@@ -130,38 +130,38 @@ function checkProtocol(name: string, source: Source): string {
 
 /** Who is there, where, and who hears whom. */
 function layOut(written: WrittenScenario, flags: Overrides, seed: number, source: Source) {
-  const field = new Field(seed, source)
+  const roster = new Roster(seed, source)
   const movementFile = flags.movement ?? (written.movement && source.file(["movement"], written.movement))
   const movement = movementFile ? readMovement(movementFile) : undefined
   const links = flags.movement ? undefined : (written.links ?? undefined)
   source.warnings.push(...(movement?.warnings ?? []))
 
-  if (movement && !flags.movement) field.addTracks(movement.tracks)
-  for (const [entry, path] of entriesOf("nodes", written.nodes)) field.add(entry, path)
-  if (movement && flags.movement) field.replaceTracks(movement.tracks)
-  if (field.list().length === 0)
-    for (const id of links?.flatMap(link => [link.from, link.to]) ?? []) field.node(id, ["links"])
-  for (const id of flags.measuredNodes ?? []) field.node(id, ["nodes"])
+  if (movement && !flags.movement) roster.addTracks(movement.tracks)
+  for (const [entry, path] of entriesOf("nodes", written.nodes)) roster.add(entry, path)
+  if (movement && flags.movement) roster.replaceTracks(movement.tracks)
+  if (roster.list().length === 0)
+    for (const id of links?.flatMap(link => [link.from, link.to]) ?? []) roster.node(id, ["links"])
+  for (const id of flags.measuredNodes ?? []) roster.node(id, ["nodes"])
 
-  if (field.list().length === 0)
+  if (roster.list().length === 0)
     throw new InputError("there are no nodes; give nodes, links or a movement file", source.locate?.([]))
-  if (links) checkLinks(links, field, source)
-  else if (!flags.measuredNodes) field.expectPositions()
+  if (links) checkLinks(links, roster, source)
+  else if (!flags.measuredNodes) roster.expectPositions()
 
-  return { field, links, lastMove: Math.max(movement?.lastMove ?? 0, field.lastWaypoint) }
+  return { roster, links, lastMove: Math.max(movement?.lastMove ?? 0, roster.lastWaypoint) }
 }
 
 function flowsOf(
   written: WrittenScenario,
   flags: Overrides,
-  field: Field,
+  roster: Roster,
   seed: number,
   source: Source,
 ): FlowSpec[] {
-  const flows = flags.traffic ? [] : expandFlows(entriesOf("flows", written.flows), field, seed, source)
+  const flows = flags.traffic ? [] : expandFlows(entriesOf("flows", written.flows), roster, seed, source)
   const file = flags.traffic ?? (written.traffic && source.file(["traffic"], written.traffic))
   if (!file) return flows
-  const traffic = readTraffic(file, id => field.problemWith(id))
+  const traffic = readTraffic(file, id => roster.problemWith(id))
   source.warnings.push(...traffic.warnings)
   return [...flows, ...traffic.flows]
 }

@@ -1,10 +1,11 @@
 // Turns the `nodes` key and a movement file into nodes with tracks.
 
 import { resolve } from "node:path"
+import type { Position } from "../radio/mobility.js"
 import { Random } from "../random.js"
 import type { KeyPath } from "../text/schema.js"
 import { LIMITS } from "./limits.js"
-import { gridPoints, PLACEMENT_TRIES, type Point, randomPoints, roam, type Roaming } from "./placement.js"
+import { gridPoints, PLACEMENT_TRIES, randomPoints, roam, type Roaming } from "./placement.js"
 import type { NodeEntry } from "./schema.js"
 import { checkSettings } from "./settings.js"
 import type { Source } from "./source.js"
@@ -14,7 +15,7 @@ type Group = Extract<NodeEntry, { generate: string }>
 type Single = Exclude<NodeEntry, Group>
 
 /** The nodes of a scenario, while it is being put together. */
-export class Field {
+export class Roster {
   /** The time of the last waypoint that was written by hand. */
   lastWaypoint = 0
   private readonly nodes = new Map<number, NodeSpec>()
@@ -138,7 +139,7 @@ export class Field {
     for (const node of nodes) this.roamers.set(node, { roaming: group, path })
   }
 
-  private pointsOf(group: Group, firstId: number, path: KeyPath): Point[] {
+  private pointsOf(group: Group, firstId: number, path: KeyPath): Position[] {
     this.checkRoomFor(group.generate === "grid" ? group.columns * group.rows : group.count, path)
     if (group.generate === "grid") return gridPoints(group)
     const points = randomPoints(

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { defineScenario, loadScenario } from "../../sim/scenario/load.js"
-import { metresBetween } from "../../sim/scenario/placement.js"
+import { distanceM } from "../../sim/radio/mobility.js"
 import { scratchFile } from "../support/programs.js"
 
 const TWO_NODES = "nodes:\n  - { id: 1, x: 0, y: 0 }\n  - { id: 2, x: 90, y: 40 }\n"
@@ -129,7 +129,7 @@ describe("generators", () => {
     for (const { track } of defineScenario(roaming).nodes) {
       expect(track.at(-1).t).toBeGreaterThanOrEqual(98)
       track.slice(1).forEach((point, leg) => {
-        const [metres, seconds] = [metresBetween(point, track[leg]), point.t - track[leg].t]
+        const [metres, seconds] = [distanceM(point, track[leg]), point.t - track[leg].t]
         expect(leg % 2 ? metres / seconds : seconds + metres).toBeCloseTo(leg % 2 ? 10 : 2)
         expect(point.x >= 0 && point.x <= 500 && point.y >= 0 && point.y <= 300).toBe(true)
       })
@@ -143,7 +143,7 @@ describe("generators", () => {
           seed,
           nodes: { generate: "random", count: 2, width: 1000, height: 0, connectedWithin },
         })
-        return metresBetween(nodes[0].track[0], nodes[1].track[0])
+        return distanceM(nodes[0].track[0], nodes[1].track[0])
       })
     expect(Math.max(...spread(undefined))).toBeGreaterThan(100)
     expect(Math.max(...spread(100))).toBeLessThanOrEqual(100)
