@@ -1,0 +1,133 @@
+// The runs that a study stands for: each combination of its axes' values, with each seed.
+
+import { createHash } from "node:crypto"
+import { packageVersion } from "../package.js"
+import { LIMITS } from "../scenario/limits.js"
+import { buildScenario } from "../scenario/load.js"
+import type { Source } from "../scenario/source.js"
+import type { KeyPath } from "../text/schema.js"
+import { readTextFile } from "../text/text-file.js"
+import { applyChanges, namesFile } from "./changes.js"
+import type { Axis, Label, Study } from "./study.js"
+
+/** A value for each axis, by the axis's name. */
+export type Point = Record<string, Label>
+
+export interface PlannedRun {
+  /** Names the point and the seed, however the study orders or extends its axes. */
+  id: string
+  point: Point
+  seed: number
+  /** Changes when anything that this run reads does. */
+  fingerprint: string
+  /** The scenario as it would be written, and the folder that its paths start from. */
+  input: { data: Record<string, unknown>; folder: string }
+}
+
+export interface Plan {
+  /** Seed by seed, so that a sweep that is cut short has every point about equally often. */
+  runs: PlannedRun[]
+  warnings: string[]
+}
+
+export interface Shard {
+  /** From 1 to `count`. */
+  index: number
+  count: number
+}
+
+/** Builds each point's scenario once, so that a mistake in the last is found before the first is run. */
+export function planStudy(study: Study): Plan {
+  const warnings = new Set<string>()
+  const fileDigests = new Map<string, string>()
+  const version = packageVersion()
+
+  const byPoint = combinations(study.axes).map(levels => {
+    const point = Object.fromEntries(levels.map(({ label }, index) => [study.axes[index].name, label]))
+    const { data: changed, source } = applyChanges(
+      study,
+      levels.flatMap(level => level.changes),
+    )
+    return study.seeds.map((seed, index): PlannedRun => {
+      const data = { engine: "native", ...withFileNames(changed, { ...point, seed }), seed }
+      if (index === 0) for (const warning of buildScenario(data, source, {}).warnings) warnings.add(warning)
+      const read = essence({ ...data, name: undefined, description: undefined }, [], source, fileDigests)
+      const id = digest([Object.entries(point).sort(byKey), seed])
+      return { id, point, seed, fingerprint: digest([version, read]), input: { data, folder: source.folder } }
+    })
+  })
+  return {
+    runs: study.seeds.flatMap((_, index) => byPoint.map(runs => runs[index])),
+    warnings: [...warnings],
+  }
+}
+
+/** Deals the runs out point by point, so that no shard is left with all the runs of the slowest. */
+export function runsOfShard({ runs }: Plan, { index, count }: Shard): PlannedRun[] {
+  const hand = new Set(
+    groupByPoint(runs)
+      .flat()
+      .filter((_, position) => position % count === index - 1),
+  )
+  return runs.filter(run => hand.has(run))
+}
+
+export function groupByPoint<T extends { point: Point }>(runs: T[]): T[][] {
+  const groups = new Map<string, T[]>()
+  for (const run of runs) {
+    const key = JSON.stringify(run.point)
+    if (!groups.get(key)?.push(run)) groups.set(key, [run])
+  }
+  return [...groups.values()]
+}
+
+/** Such as `protocol=aodv nodes.speed=5 seed=2`. */
+export function describeRun({ point, seed }: Pick<PlannedRun, "point" | "seed">): string {
+  return Object.entries({ ...point, seed })
+    .map(([name, label]) => `${name}=${label}`)
+    .join(" ")
+}
+
+function combinations(axes: Axis[]): Axis["levels"][] {
+  return axes.reduce<Axis["levels"][]>(
+    (rows, axis) => rows.flatMap(row => axis.levels.map(level => [...row, level])),
+    [[]],
+  )
+}
+
+/** `{seed}` and `{AXIS}` in the name of a movement or traffic file stand for the run's values. */
+function withFileNames(data: Record<string, unknown>, values: Point): Record<string, unknown> {
+  const named = { ...data }
+  for (const key of ["movement", "traffic"]) {
+    const name = data[key]
+    if (typeof name === "string")
+      named[key] = name.replace(/\{([^{}]+)\}/g, (whole, axis) =>
+        Object.hasOwn(values, axis) ? String(values[axis]) : whole,
+      )
+  }
+  return named
+}
+
+/** Data with its keys in order and its files' contents for their names: the same on every machine. */
+function essence(value: unknown, path: KeyPath, source: Source, fileDigests: Map<string, string>): unknown {
+  if (namesFile(String(path.at(-1)), value)) {
+    const file = source.file(path, value)
+    if (!fileDigests.has(file))
+      fileDigests.set(file, digest(readTextFile(file, { maxBytes: LIMITS.ns2FileBytes })))
+    return fileDigests.get(file)
+  }
+  if (typeof value !== "object" || value === null) return value
+  if (Array.isArray(value))
+    return value.map((entry, index) => essence(entry, [...path, index], source, fileDigests))
+  return Object.entries(value)
+    .sort(byKey)
+    .map(([key, entry]) => [key, essence(entry, [...path, key], source, fileDigests)])
+}
+
+function byKey([a]: [string, unknown], [b]: [string, unknown]): number {
+  return a < b ? -1 : 1
+}
+
+function digest(value: unknown): string {
+  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 20)
+}
