@@ -18,6 +18,13 @@ export function positiveNumber(text: string): number {
   throw new InvalidArgumentError("It takes a number above 0, such as 2.5.")
 }
 
+export function numberFrom(least: number, most: number): (text: string) => number {
+  return text => {
+    if (DECIMAL.test(text) && Number(text) >= least && Number(text) <= most) return Number(text)
+    throw new InvalidArgumentError(`It takes a number from ${least} to ${most}.`)
+  }
+}
+
 /** Gathers a repeated `name=value`. Numbers, `true` and `false` are what they look like. */
 export function addSetting(text: string, settings: SettingValues = {}): SettingValues {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? []

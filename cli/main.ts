@@ -1,13 +1,14 @@
 import { Command, CommanderError } from "commander"
 import { InputError } from "../sim/errors.js"
 import { packageVersion } from "../sim/package.js"
+import { addFitCommand } from "./commands/fit.js"
 import { addKeygenCommand } from "./commands/keygen.js"
 
 const EXIT_FAILED = 1
 const EXIT_BAD_INPUT = 2
 
 /** Each adds one command. They load their heavy parts only when run, so that the others start quickly. */
-const COMMANDS: ((program: Command) => void)[] = [addKeygenCommand]
+const COMMANDS: ((program: Command) => void)[] = [addKeygenCommand, addFitCommand]
 
 const program = new Command("mpmesh")
   .description("Simulate, provision and observe MP-AOMDV meshes of ESP32 boards")

@@ -1,12 +1,10 @@
 // Draws a figure as a standalone SVG, with Observable Plot.
 
 import * as Plot from "@observablehq/plot"
-import { parseHTML } from "linkedom"
+import { axisLabel, COLOURS, drawSvg } from "../plot/svg.js"
 import { printable } from "../text/wording.js"
 import type { Figure } from "./analysis.js"
 
-/** Okabe and Ito's colours, which readers with any colour vision can tell apart; their yellow is too faint. */
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31"]
 const SYMBOLS = ["circle", "square", "triangle", "diamond", "cross", "star", "wye"] as const
 
 const PLOT_WIDTH_PX = 560
@@ -42,15 +40,10 @@ export function drawFigure(figure: Figure): string {
     ]
   })
 
-  const { document } = parseHTML("<html></html>")
-  const heading = { frameAnchor: "top-left", dx: -80 } as const
-  const svg = Plot.plot({
-    document,
+  const headings = { title: figure.title, caption: caption(figure) }
+  return drawSvg(headings, {
     width: PLOT_WIDTH_PX + legendWidth,
     height: Math.max(HEIGHT_PX, 120 + legend.length * LEGEND_ROW_PX),
-    marginTop: 60,
-    marginLeft: 92,
-    marginBottom: 54,
     marginRight: legendWidth,
     ariaLabel: printable(`${figure.title}: ${figure.yLabel} against ${figure.xLabel}`),
     x: {
@@ -67,20 +60,8 @@ export function drawFigure(figure: Figure): string {
       ticks: 6,
       tickFormat: PLAIN_NUMBER,
     },
-    marks: [
-      Plot.frame({ stroke: "#bbb" }),
-      Plot.text([printable(figure.title)], { ...heading, dy: -48, fontSize: 15, fontWeight: "bold" }),
-      Plot.text([printable(caption(figure))], { ...heading, dy: -28, fontSize: 12, fill: "#555" }),
-      ...marks,
-    ],
+    marks,
   })
-  svg.setAttribute("style", "font-size: 13px; color: #222; background: white")
-  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg")
-  return `${svg.outerHTML}\n`
-}
-
-function axisLabel(text: string, labelOffset: number) {
-  return { label: printable(text), labelOffset, labelAnchor: "center", labelArrow: "none" } as const
 }
 
 /** The values that were run, if their labels have room; otherwise, how many round ones to choose. */

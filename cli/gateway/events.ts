@@ -1,0 +1,86 @@
+// What the gateway tells the world: each of these is one JSON line, or one MQTT publication.
+
+export type GatewayEvent = MessageEvent | StateEvent | ResultEvent | OverflowEvent
+
+export interface MessageEvent {
+  type: "message"
+  /** When it reached the gateway board, in ISO 8601. */
+  time: string
+  node: number
+  /** The same for a message that is told twice, as can happen after a crash. */
+  id: string
+  hex: string
+  /** Where the bytes are UTF-8 text. */
+  text?: string
+  /** Where that text is JSON. */
+  json?: unknown
+}
+
+export interface StateEvent {
+  type: "state"
+  time: string
+  node: number
+  online: boolean
+}
+
+/** How a command ended. Each command gets exactly one. */
+export interface ResultEvent {
+  type: "result"
+  time: string
+  node: number | "all"
+  /** The command's own id, if it had one, and its bytes. */
+  id?: string | number
+  hex: string
+  ok: boolean
+  error?: string
+}
+
+export interface OverflowEvent {
+  type: "overflow"
+  time: string
+  /** Which queue was full. */
+  queue: "board" | "disk"
+  lost: number
+}
+
+export interface Command {
+  node: number | "all"
+  payload: Buffer
+  id?: string | number
+}
+
+/** Where events go and commands come from. */
+export interface Outlet {
+  /** Returns once the event is safe. */
+  emit(event: GatewayEvent): void
+  /** Whether the gateway board is answering. */
+  setBoardPresent(present: boolean): void
+  open(gateway: OutletListener): void
+  close(): Promise<void>
+}
+
+export interface OutletListener {
+  command(command: Command): void
+  /** An earlier run left this node marked online, so this run must mark it offline if it stays silent. */
+  wasOnline(node: number): void
+  /** The outlet cannot work, and trying again will not help. */
+  failed(error: Error): void
+}
+
+/** Deeper JSON than this stays text: writing it out again could overflow the stack. */
+const MAX_JSON_BRACKETS = 256
+const utf8 = new TextDecoder("utf-8", { fatal: true })
+
+/** A payload in each form that it can take. */
+export function describePayload(payload: Buffer): Pick<MessageEvent, "hex" | "text" | "json"> {
+  const forms: ReturnType<typeof describePayload> = { hex: payload.toString("hex") }
+  try {
+    const text = utf8.decode(payload)
+    if (/[^\P{Cc}\t\r\n]/u.test(text)) return forms
+    forms.text = text
+    if (text.split(/[[{]/).length <= MAX_JSON_BRACKETS) forms.json = JSON.parse(text)
+  } catch {
+    // It is not text, or not JSON, and has the forms found so far.
+  }
+  return forms
+}
