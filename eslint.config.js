@@ -6,7 +6,10 @@ export default ts.config(
   { ignores: ["dist", "out", "**/.devicescript"] },
   js.configs.recommended,
   ts.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: "error", "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
+  },
   {
     files: ["src/**/*.ts", "sim/**/*.ts", "cli/**/*.ts", "bench/**/*.ts"],
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
@@ -25,5 +28,7 @@ export default ts.config(
       ],
     },
   },
+  // A DeviceScript closure cannot capture `this`.
+  { files: ["src/**/*.ts"], rules: { "@typescript-eslint/no-this-alias": "off" } },
   { files: ["sim/**/*.ts"], rules: { "no-restricted-imports": ["error", { patterns: ["**/cli/**"] }] } },
 )

@@ -1,0 +1,91 @@
+import { Note, Reason } from "../wire/events.js"
+import { HopAt, Kind, PacketAt } from "../wire/packets.js"
+import { EventAt, newRecord, ReadyFlag, RecordType } from "../wire/records.js"
+import type { Settings } from "../wire/settings.js"
+
+/** All that the stack needs from the machine under it. */
+export interface Platform {
+  /** Hands one record to the radio; false if the socket refused it. */
+  write(record: Buffer): boolean
+  /** AES-256-CCM under the network key, with the tag last. */
+  encrypt(plain: Buffer, nonce: Buffer): Buffer
+  /** Null if the tag is wrong. */
+  decrypt(sealed: Buffer, nonce: Buffer): Buffer | null
+  /** Unpredictable bytes. */
+  randomBytes(count: number): Buffer
+}
+
+/** What every layer of one node shares: who it is, the time, chance, and somewhere to report. */
+export class Context {
+  readonly id: number
+  /** Milliseconds of uptime. Always above 0 and, since the node restarts first, below 2^32. */
+  now = 0
+  /** When the radio first became ready. */
+  startedAt = 0
+  /** When the layers above the link next need `tick`. */
+  wakeAt = Infinity
+  /** The radio's `ReadyFlag`s. */
+  observed = 0
+  /** How often each `Note` was made, 32 bits each. */
+  readonly counts = Buffer.alloc(4 * Note.Count)
+  /** The last id that was found on two boards. */
+  conflictingId = 0
+  private seed: number
+
+  constructor(
+    readonly settings: Settings,
+    readonly platform: Platform,
+  ) {
+    this.id = settings.id
+    this.seed = platform.randomBytes(4).getAt(0, "i32") | 1
+  }
+
+  /** A whole number below `limit`, by xorshift. Good for jitter, not for secrets. */
+  random(limit: number): number {
+    let x = this.seed
+    x ^= x << 13
+    x ^= (x >> 17) & 0x7fff
+    x ^= x << 5
+    this.seed = x
+    return (x & 0x3fffffff) % limit
+  }
+
+  /** Whether `time` has come. If not, there will be a `tick` when it does. */
+  due(time: number): boolean {
+    if (time <= this.now) return true
+    if (time < this.wakeAt) this.wakeAt = time
+    return false
+  }
+
+  /** The time `delayMs` from now, at which there will be a `tick`. */
+  after(delayMs: number): number {
+    const time = this.now + delayMs
+    if (time < this.wakeAt) this.wakeAt = time
+    return time
+  }
+
+  note(note: Note, a: number, b?: number, c?: number, bytes?: Buffer): void {
+    const counts = this.counts
+    counts.setAt(4 * note, "u32", counts.getAt(4 * note, "u32") + 1)
+    if (!(this.observed & ReadyFlag.Observed)) return
+    const record = newRecord(RecordType.Event, EventAt.Bytes + (bytes ? bytes.length : 0))
+    record[EventAt.Code] = note
+    record.setAt(EventAt.A, "i32", a)
+    if (b) record.setAt(EventAt.B, "i32", b)
+    if (c) record.setAt(EventAt.C, "i32", c)
+    if (bytes) record.blitAt(EventAt.Bytes, bytes, 0, bytes.length)
+    this.platform.write(record)
+  }
+
+  noteConflict(id: number): void {
+    this.conflictingId = id
+    this.after(0)
+    this.note(Note.IdConflict, id)
+  }
+
+  /** Accounts for a packet that goes no further, if it carries a message. */
+  drop(packet: Buffer, reason: Reason): void {
+    if (packet[HopAt.Kind] > Kind.Flood) return
+    this.note(Note.Dropped, packet.getAt(PacketAt.Origin, "u16"), packet.getAt(PacketAt.Id, "u16"), reason)
+  }
+}

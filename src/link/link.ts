@@ -1,0 +1,100 @@
+import { copyOf } from "../wire/bytes.js"
+import { Note } from "../wire/events.js"
+import { EVERYONE, FRAME_MAGIC, FrameAt, SEALED, TAG_BYTES } from "../wire/frame.js"
+import { HopAt, Kind } from "../wire/packets.js"
+import { MAC_BYTES, ReadyAt, ReceivedAt } from "../wire/records.js"
+import type { Context } from "./context.js"
+import { Guard, type GuardedLink } from "./guard.js"
+import { MAX_NEIGHBOURS, NeighbourAt, Neighbours } from "./neighbours.js"
+import { type SendPolicy, SendQueue } from "./send-queue.js"
+import { Transmitter } from "./transmitter.js"
+
+/** An RSSI sample counts only once it is authenticated, so overheard frames are opened no more often than this. */
+const SAMPLE_GAP_MS = 500
+
+export interface LinkListener extends SendPolicy {
+  /** A packet for this node or for all. `neighbour` is the sender's row in the neighbour table. */
+  received(packet: Buffer, from: number, neighbour: number): void
+}
+
+/** One hop: turns the radio's frames into packets from known neighbours, each once, and back. */
+export class Link implements GuardedLink {
+  readonly neighbours: Neighbours
+  readonly queue: SendQueue
+  readonly transmitter: Transmitter
+  /** The largest packet that fits a frame. */
+  readonly maxPacket: number
+  private readonly guard: Guard | null
+  private readonly mac: Buffer
+  private strangers = 0
+
+  constructor(
+    private readonly context: Context,
+    private readonly listener: LinkListener,
+    ready: Buffer,
+  ) {
+    this.neighbours = new Neighbours(context)
+    this.queue = new SendQueue(context, listener)
+    this.transmitter = new Transmitter(context, this.neighbours, this.queue)
+    this.guard = context.settings.key ? new Guard(context, this.neighbours, this) : null
+    this.transmitter.guard = this.guard
+    this.mac = copyOf(ready, ReadyAt.Mac, MAC_BYTES)
+    const overhead = this.guard ? FrameAt.SealedPacket + TAG_BYTES : FrameAt.OpenPacket
+    this.maxPacket = ready.getAt(ReadyAt.MaxPayload, "u16") - overhead
+  }
+
+  /** Takes a Received record. */
+  receive(record: Buffer): void {
+    const { context, guard, neighbours } = this
+    const size = record.length - ReceivedAt.Payload - FrameAt.OpenPacket
+    if (size < HopAt.End || record[ReceivedAt.Payload] !== FRAME_MAGIC)
+      return context.note(Note.Malformed, EVERYONE)
+    const from = record.getAt(ReceivedAt.Payload + FrameAt.From, "u16")
+    const to = record.getAt(ReceivedAt.Payload + FrameAt.To, "u16")
+    const overheard = to !== context.id && to !== EVERYONE
+    let row = neighbours.find(from)
+    if (overheard && guard && from !== context.id) {
+      if (!row) return
+      const recent = context.now - neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") < SAMPLE_GAP_MS
+      if (recent && !this.queue.awaits(from)) return
+    }
+
+    const kind = record[ReceivedAt.Payload + FrameAt.Kind] - (guard ? SEALED : 0)
+    if (kind < 0 || kind >= SEALED || from === EVERYONE) return context.note(Note.Malformed, from)
+    const packet = guard ? guard.open(record) : copyOf(record, ReceivedAt.Payload + FrameAt.OpenPacket, size)
+    if (!packet || packet[HopAt.Kind] !== kind)
+      return context.note(guard ? Note.Forged : Note.Malformed, from)
+    if (from === context.id) {
+      const ours = record.getAt(ReceivedAt.Mac + 2, "i32") === this.mac.getAt(2, "i32")
+      return ours ? context.note(Note.Replayed, from) : context.noteConflict(from)
+    }
+    if (!row) {
+      // A bystander is worth a free row, but not another's.
+      row = neighbours.claim(from, context.now, overheard ? 0 : Infinity)
+      if (!row) return
+      if (guard) guard.met(row, ++this.strangers > MAX_NEIGHBOURS)
+    }
+    if (!guard || guard.admit(row, record, packet, overheard)) this.accept(row, record, packet)
+  }
+
+  accept(row: number, record: Buffer, packet: Buffer): void {
+    const { neighbours, transmitter } = this
+    const id = this.context.id
+    const from = record.getAt(ReceivedAt.Payload + FrameAt.From, "u16")
+    const to = record.getAt(ReceivedAt.Payload + FrameAt.To, "u16")
+    const kind = packet[HopAt.Kind]
+    neighbours.heard(row, record, to === id)
+    if (packet.getAt(HopAt.AckFor, "u16") === id)
+      transmitter.acknowledged(from, packet.getAt(HopAt.AckTicket, "u16"))
+    if (kind === Kind.Ack || kind === Kind.Greeting) return
+    if (to === id) {
+      const ticket = packet.getAt(HopAt.Ticket, "u16")
+      if (ticket & 1) transmitter.owe(from, ticket)
+      if (ticket >> 1 === neighbours.rows.getAt(row + NeighbourAt.Ticket, "u16")) return
+      neighbours.rows.setAt(row + NeighbourAt.Ticket, "u16", ticket >> 1)
+    } else if (to !== EVERYONE) {
+      return
+    }
+    this.listener.received(packet, from, row)
+  }
+}

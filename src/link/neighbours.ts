@@ -1,0 +1,95 @@
+import { MAC_BYTES, ReceivedAt, RSSI_PER_DB } from "../wire/records.js"
+import { DEFAULT_FADE_MARGIN_DB, DEFAULT_THRESHOLD_DBM } from "../wire/settings.js"
+import type { Context } from "./context.js"
+import { RowAt, Table } from "./table.js"
+
+/** When full, the one heard longest ago goes, those that have addressed us last of all. */
+export const MAX_NEIGHBOURS = 48
+
+/** RSSI is in `RSSI_PER_DB` to the dBm. */
+export const enum NeighbourAt {
+  HeardAt = 10,
+  Mac = 14,
+  /** Of the last frame. */
+  Rssi = 20,
+  /** Smoothed. */
+  Level = 22,
+  /** The level's change in a second. */
+  Trend = 24,
+  /** Where and when the trend was last measured. */
+  MarkLevel = 26,
+  MarkAt = 28,
+  /** The share of our recent tries that it did not acknowledge, in 256ths. */
+  Loss = 32,
+  /** Of its last packet for us, to tell a retry from a new one. */
+  Ticket = 33,
+  /** The guard's: its proven boot, its last counter, and our counter that its next proof must pass. */
+  Session = 35,
+  Counter = 40,
+  ProofAfter = 44,
+  /** The router's: until when its requests are ignored, and until when it needs no warning. */
+  BarredUntil = 48,
+  WarnedUntil = 52,
+  End = 56,
+}
+
+const PARTNER_BONUS_MS = 60_000
+/** Over a shorter time, noise would swamp the trend. */
+const TREND_SPAN_MS = 400
+/** After this long a silence, the old level says nothing about the link. */
+export const MEMORY_MS = 6000
+
+/** What the node has heard from each node in range, and how its own frames have fared there. */
+export class Neighbours extends Table {
+  readonly threshold: number
+  readonly fadeMargin: number
+  /** How fast links around here change, as a mean size of their trends. */
+  unrest = 0
+
+  constructor(private readonly context: Context) {
+    super(MAX_NEIGHBOURS, NeighbourAt.End)
+    this.threshold = Math.round((context.settings.thresholdDbm ?? DEFAULT_THRESHOLD_DBM) * RSSI_PER_DB)
+    this.fadeMargin = Math.round((context.settings.fadeMarginDb ?? DEFAULT_FADE_MARGIN_DB) * RSSI_PER_DB)
+  }
+
+  /** Takes the RSSI and address of a Received record that is known to be the neighbour's. */
+  heard(row: number, record: Buffer, forUs: boolean): void {
+    const rows = this.rows
+    const now = this.context.now
+    const rssi = record.getAt(ReceivedAt.Rssi, "i16")
+    const span = now - rows.getAt(row + NeighbourAt.MarkAt, "u32")
+    const stranger = span > MEMORY_MS || span === now
+    let level = rssi
+    // A radio with no fading has no noise to smooth, and smoothing would only make the level late.
+    if (this.fadeMargin && !stranger) {
+      level = rows.getAt(row + NeighbourAt.Level, "i16")
+      level += (rssi - level) >> (span < 2 * TREND_SPAN_MS ? 2 : 1)
+    }
+    rows.setAt(row + NeighbourAt.Rssi, "i16", rssi)
+    rows.setAt(row + NeighbourAt.Level, "i16", level)
+    rows.setAt(row + NeighbourAt.HeardAt, "u32", now)
+    const keepUntil = forUs ? now + PARTNER_BONUS_MS : now
+    if (keepUntil > rows.getAt(row + RowAt.KeepUntil, "u32"))
+      rows.setAt(row + RowAt.KeepUntil, "u32", keepUntil)
+    if (span < TREND_SPAN_MS && !stranger) return
+
+    const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
+    const trend = stranger ? 0 : ((change * 1000) / span) | 0
+    if (!stranger) this.unrest += (Math.abs(trend) - this.unrest) >> 3
+    rows.setAt(row + NeighbourAt.Trend, "i16", trend)
+    rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
+    rows.setAt(row + NeighbourAt.MarkAt, "u32", now)
+    rows.blitAt(row + NeighbourAt.Mac, record, ReceivedAt.Mac, MAC_BYTES)
+    // A link that is no longer tried is slowly forgiven.
+    rows[row + NeighbourAt.Loss] = (rows[row + NeighbourAt.Loss] * 63) >> 6
+  }
+
+  /** Records how one try at sending to `id` ended. */
+  tried(id: number, lost: boolean): void {
+    const row = this.find(id)
+    if (!row) return
+    const at = row + NeighbourAt.Loss
+    const rows = this.rows
+    rows[at] += ((lost ? 255 : 0) - rows[at]) >> 4
+  }
+}

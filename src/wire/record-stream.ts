@@ -1,0 +1,33 @@
+import { copyOf } from "./bytes.js"
+import { MAX_RECORD_BYTES, RecordAt } from "./records.js"
+
+export interface RecordReader {
+  record(record: Buffer): void
+}
+
+/** Cuts the radio socket's bytes into records, however they were split or joined on the way. */
+export class RecordStream {
+  private rest: Buffer | null = null
+
+  /** False if the stream has lost its framing, and the socket must be opened again. */
+  push(chunk: Buffer, reader: RecordReader): boolean {
+    const rest = this.rest
+    if (rest) {
+      const joined = copyOf(rest, 0, rest.length + chunk.length)
+      joined.blitAt(rest.length, chunk, 0, chunk.length)
+      chunk = joined
+      this.rest = null
+    }
+    const length = chunk.length
+    let at = 0
+    while (at + RecordAt.Type <= length) {
+      const size = RecordAt.Type + chunk.getAt(at, "u16")
+      if (size === RecordAt.Type || size > MAX_RECORD_BYTES) return false
+      if (at + size > length) break
+      reader.record(size === length ? chunk : copyOf(chunk, at, size))
+      at += size
+    }
+    if (at < length) this.rest = copyOf(chunk, at, length - at)
+    return true
+  }
+}

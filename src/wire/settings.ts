@@ -1,0 +1,48 @@
+// What a board is told when it is provisioned. See docs/settings.md.
+
+export const SETTINGS_VERSION = 1
+
+/** The settings are JSON objects under this name and 0, 1, 2…, since one value must fit a Jacdac packet. */
+export const SETTINGS_PREFIX = "mesh"
+
+export interface Settings {
+  version?: number
+  id: number
+  /** 64 hex digits. */
+  key?: string
+  /** Must be true to run without a key. */
+  open?: boolean
+  channel?: number
+  txPowerDbm?: number
+  longRange?: boolean
+  link?: "broadcast" | "unicast"
+  /** The weakest signal that the radio decodes: Pmin in the MP formula. */
+  thresholdDbm?: number
+  /** How far above the threshold a link's mean must be for it to ride out fading. */
+  fadeMarginDb?: number
+  queueFrames?: number
+  /** How many senders the node can keep track of at once. */
+  senders?: number
+  strict?: boolean
+  /** A sum of the `Refinement` bits to leave out. */
+  without?: number
+  disjoint?: "node" | "link"
+  pathMp?: "product" | "maxmin"
+  heartbeatMs?: number
+  /** The node's first sequence number, in place of a random one. */
+  firstSequence?: number
+  benchHost?: string
+  benchPort?: number
+  role?: "sensor" | "relay" | "sink"
+  sink?: number
+  reportMs?: number
+}
+
+export const DEFAULT_CHANNEL = 1
+/** An ESP32-WROOM-32's sensitivity at 1 Mb/s. */
+export const DEFAULT_THRESHOLD_DBM = -97
+export const DEFAULT_FADE_MARGIN_DB = 8
+export const DEFAULT_QUEUE_FRAMES = 16
+export const DEFAULT_SENDERS = 160
+export const DEFAULT_HEARTBEAT_MS = 2000
+export const DEFAULT_REPORT_MS = 10_000
