@@ -1,0 +1,329 @@
+// MP-AOMDV as its paper has it: discovery of disjoint paths, and what happens when one breaks.
+// Heartbeats are in heartbeats.ts, and all that is not in the paper is in refined.ts.
+
+import type { Context } from "../../link/context.js"
+import { NeighbourAt } from "../../link/neighbours.js"
+import { FIRST_ROW } from "../../link/table.js"
+import { removeAt } from "../../wire/bytes.js"
+import { Note, Reason } from "../../wire/events.js"
+import { EVERYONE, NOBODY } from "../../wire/frame.js"
+import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, newPacket, PacketAt } from "../../wire/packets.js"
+import type { Search } from "../discovery.js"
+import { extendPath, FADING_COST, HYSTERESIS_COST } from "../mp.js"
+import { MAX_REPLIES, MAX_REQUESTS, RequestAt, Requests } from "../requests.js"
+import { Router } from "../router.js"
+import { MAX_PATHS, MAX_ROUTES, NOT_ADVERTISED, PathAt, RouteAt, Routes } from "../routes.js"
+import { isNewer, nextSequence } from "../sequence.js"
+import { Heartbeats } from "./heartbeats.js"
+
+/** Requests that wait out their jitter, or for more copies. When full, a new one is acted on at once. */
+const MAX_PENDING = 6
+/** The first ring's radius, and how much wider than the last known path a ring is. */
+const FIRST_RING = 6
+const RING_STEP = 3
+/** NODE_TRAVERSAL_TIME of RFC 3561, for each hop out and back together. */
+const HOP_WAIT_MS = 40
+/** Retries back off up to this, so that a node that returns is found within five seconds. */
+const MAX_REPLY_WAIT_MS = 3200
+export const JITTER_MS = 10
+/** How long the destination gathers copies of a request, so as to answer the strongest. */
+const GATHER_MS = 30
+/** How long a path that a flood leaves behind lasts unless it is used. */
+export const REVERSE_LIFETIME_MS = 6000
+/** RFC 3561's blacklist: a neighbour that a reply could not reach may only be able to send. */
+const BAR_MS = 4000
+
+export class MpAomdv extends Router {
+  readonly requests: Requests
+  readonly heartbeats: Heartbeats
+  private readonly pending: Buffer[] = []
+  private readonly pendingAt: number[] = []
+
+  constructor(context: Context, ready: Buffer) {
+    super(context, ready, new Routes(context, MAX_ROUTES, MAX_PATHS, PathAt.End))
+    this.requests = new Requests(context, MAX_REQUESTS)
+    this.heartbeats = new Heartbeats(context, this)
+  }
+
+  override control(packet: Buffer, from: number, neighbour: number): void {
+    const kind = packet[HopAt.Kind]
+    if (kind === Kind.Error) return this.onError(packet, from)
+    if (kind > Kind.Error) return this.context.note(Note.Malformed, from)
+    const maxMin = this.context.settings.pathMp === "maxmin"
+    const cost = extendPath(packet.getAt(AdvertAt.Cost, "u16"), this.linkCost(neighbour), maxMin)
+    if (kind === Kind.Heartbeat) this.heartbeats.receive(packet, from, cost)
+    else if (packet.getAt(PacketAt.Origin, "u16") === this.context.id) this.onOwnAdvert(packet)
+    else if (kind === Kind.Reply) this.onReply(packet, from, cost)
+    else if (
+      this.link.neighbours.rows.getAt(neighbour + NeighbourAt.BarredUntil, "u32") <= this.context.now
+    ) {
+      this.onRequest(packet, from, cost)
+    }
+  }
+
+  override originated(target: number, _route: number): void {
+    this.heartbeats.noteTraffic(target)
+  }
+
+  override tick(): void {
+    const { pending, pendingAt } = this
+    this.discovery.tick()
+    this.heartbeats.tick()
+    for (let i = 0; i < pending.length; i++) {
+      if (!this.context.due(pendingAt[i])) continue
+      const request = pending[i]
+      removeAt(pending, i)
+      removeAt(pendingAt, i--)
+      this.actOn(request)
+    }
+  }
+
+  // Discovery.
+
+  /** An expanding ring, then retries across the whole network that back off. */
+  override request(search: Search): number {
+    const { target, attempts } = search
+    const known = this.routes.find(target)
+    let ttl = known ? this.routes.rows[known + RouteAt.Paths + PathAt.Hops] + RING_STEP : FIRST_RING
+    if (attempts > 0) ttl = attempts > 1 ? MAX_HOPS : 2 * ttl
+    ttl = Math.min(ttl, MAX_HOPS)
+    this.flood(target, ttl, attempts > 0 ? Flag.Insistent : 0)
+    const waitMs = attempts < 2 ? HOP_WAIT_MS * (ttl + 2) : MAX_REPLY_WAIT_MS >> Math.max(0, 4 - attempts)
+    return waitMs + this.context.random(waitMs >> 2)
+  }
+
+  flood(target: number, ttl: number, flags: number): void {
+    this.sequence = nextSequence(this.sequence)
+    const request = this.newAdvert(Kind.Request, AdvertAt.End, target, this.sequence & 0xffff)
+    request[PacketAt.Ttl] = ttl
+    request[PacketAt.Flags] = flags
+    this.queue.add(EVERYONE, request, this.context.random(JITTER_MS))
+  }
+
+  /**
+   * Every copy may add a path back to the origin: one for each of the origin's neighbours, strongest
+   * first. Only the link-disjoint destination keeps several that came through the same one.
+   */
+  onRequest(packet: Buffer, from: number, cost: number): void {
+    const { context, requests } = this
+    const origin = packet.getAt(PacketAt.Origin, "u16")
+    const target = packet.getAt(PacketAt.Target, "u16")
+    const request = requests.of(origin, packet.getAt(PacketAt.Id, "u16"))
+    if (!request) return
+    const isTarget = target === context.id
+    const lifetimeMs = target === EVERYONE ? this.lifetimeMs : REVERSE_LIFETIME_MS
+    if (this.routes.offer(packet, from, cost, lifetimeMs, !(isTarget && this.isLinkDisjoint()))) {
+      this.discovery.found(origin)
+    }
+    const copies = requests.rows[request + RequestAt.Copies]
+    if (copies < 0xff) requests.rows[request + RequestAt.Copies]++
+    if (copies > 0) {
+      if (isTarget && requests.rows[request + RequestAt.Replies] > 0) this.answer(packet, request)
+    } else if (this.pending.length === MAX_PENDING) {
+      this.actOn(packet)
+    } else {
+      this.pending.push(packet)
+      this.pendingAt.push(context.after(isTarget ? GATHER_MS : this.relayDelayMs(packet, cost)))
+    }
+  }
+
+  relayDelayMs(_request: Buffer, _cost: number): number {
+    return this.context.random(JITTER_MS)
+  }
+
+  /** Once for each request: the destination answers it, and any other node passes one copy on. */
+  actOn(packet: Buffer): void {
+    const origin = packet.getAt(PacketAt.Origin, "u16")
+    const request = this.requests.of(origin, packet.getAt(PacketAt.Id, "u16"))
+    const route = this.routes.usable(origin)
+    if (!request || !route || this.isServedOtherwise(packet)) return
+    if (packet.getAt(PacketAt.Target, "u16") === this.context.id) {
+      this.sequence = nextSequence(this.sequence)
+      this.answer(packet, request)
+    } else if (packet[PacketAt.Ttl] > 1 && this.isWorthRelaying(packet, request)) {
+      packet[PacketAt.Ttl]--
+      this.advertise(packet, route, route + RouteAt.Paths)
+      this.requests.rows.setAt(request + RequestAt.Label, "u16", packet.getAt(PacketAt.Label, "u16"))
+      this.queue.add(EVERYONE, packet, 0)
+    }
+  }
+
+  isServedOtherwise(_request: Buffer): boolean {
+    return false
+  }
+
+  isWorthRelaying(_packet: Buffer, _request: number): boolean {
+    return true
+  }
+
+  /** The destination replies along each path back that no reply has taken yet. */
+  answer(packet: Buffer, request: number): void {
+    const origin = packet.getAt(PacketAt.Origin, "u16")
+    const id = packet.getAt(PacketAt.Id, "u16")
+    while (this.passReply(this.newAdvert(Kind.Reply, AdvertAt.End, origin, id), request, NOBODY)) continue
+  }
+
+  /**
+   * A node-disjoint relay passes on one reply for each request, whichever way its reverse path has moved
+   * since, so no two paths can share it. A link-disjoint relay passes each to another previous hop.
+   */
+  onReply(packet: Buffer, from: number, cost: number): void {
+    const { routes, requests } = this
+    const destination = packet.getAt(PacketAt.Origin, "u16")
+    const source = packet.getAt(PacketAt.Target, "u16")
+    const taken = routes.offer(packet, from, cost, this.lifetimeMs, true)
+    const route = routes.usable(destination)
+    if (!route) return
+    if (taken) this.discovery.found(destination)
+    if (source === this.context.id || packet[PacketAt.Ttl] <= 1) return
+    // A reply that a later discovery has overtaken goes on with that one's path.
+    const known = routes.rows.getAt(route + RouteAt.Sequence, "u32")
+    if (!taken && !isNewer(known, packet.getAt(AdvertAt.Sequence, "u32"))) return
+    const request = requests.of(source, packet.getAt(PacketAt.Id, "u16"))
+    if (!request || (requests.rows[request + RequestAt.Replies] > 0 && !this.isLinkDisjoint())) return
+    packet[PacketAt.Ttl]--
+    this.advertise(
+      packet,
+      route,
+      (taken && routes.pathWith(route, PathAt.Next, from)) || route + RouteAt.Paths,
+    )
+    this.passReply(packet, request, this.preferredLabel(request))
+  }
+
+  /** The paper's relay sends a reply along its strongest path back, even if it forwarded another's copy. */
+  preferredLabel(_request: number): number {
+    return NOBODY
+  }
+
+  /** Sends a reply along the preferred, or else the strongest, of the paths back that are still free. */
+  private passReply(reply: Buffer, request: number, preferred: number): boolean {
+    const { routes, requests } = this
+    const rows = routes.rows
+    const route = routes.usable(reply.getAt(PacketAt.Target, "u16"))
+    if (!route || requests.rows[request + RequestAt.Replies] === MAX_REPLIES) return false
+    let chosen = 0
+    for (let path = route + RouteAt.Paths; path < routes.end(route); path += PathAt.End) {
+      const label = rows.getAt(path + PathAt.Label, "u16")
+      if (requests.isSpent(request, rows.getAt(path, "u16"))) continue
+      if (!this.isLinkDisjoint() && requests.isSpent(request, label)) continue
+      if (!chosen || label === preferred) chosen = path
+    }
+    if (!chosen) return false
+    const next = rows.getAt(chosen, "u16")
+    requests.spend(request, next, this.isLinkDisjoint() ? next : rows.getAt(chosen + PathAt.Label, "u16"))
+    this.queue.add(next, reply, 0)
+    return true
+  }
+
+  /** Rewrites a Request or Reply to offer our own `path`. The first time, that fixes our hop count. */
+  private advertise(packet: Buffer, route: number, path: number): void {
+    const routes = this.routes
+    const rows = routes.rows
+    packet.setAt(AdvertAt.Sequence, "u32", rows.getAt(route + RouteAt.Sequence, "u32"))
+    packet.setAt(AdvertAt.Cost, "u16", rows.getAt(path + PathAt.Cost, "u16"))
+    packet.setAt(PacketAt.Label, "u16", rows.getAt(path + PathAt.Label, "u16"))
+    if (rows[route + RouteAt.Advertised] === NOT_ADVERTISED) {
+      rows[route + RouteAt.Advertised] = rows[path + PathAt.Hops]
+      for (path = routes.end(route) - PathAt.End; path >= route + RouteAt.Paths; path -= PathAt.End) {
+        if (!routes.isLoopFree(route, rows.getAt(path, "u16"), rows[path + PathAt.Hops]))
+          routes.remove(route, path)
+      }
+    }
+    packet[AdvertAt.Hops] = rows[route + RouteAt.Advertised]
+  }
+
+  /** Our own adverts come back all the time. One with a number that we never used is another board's. */
+  private onOwnAdvert(packet: Buffer): void {
+    const context = this.context
+    const ours = !isNewer(packet.getAt(AdvertAt.Sequence, "u32"), this.sequence)
+    if (!ours && context.now - context.startedAt > BAR_MS) context.noteConflict(context.id)
+  }
+
+  isLinkDisjoint(): boolean {
+    return this.context.settings.disjoint === "link"
+  }
+
+  // Breaks.
+
+  override linkFailed(neighbour: number, packets: Buffer[]): void {
+    const { context, routes } = this
+    const neighbours = this.link.neighbours
+    const row = neighbours.find(neighbour)
+    if (row && packets[0][HopAt.Kind] === Kind.Reply) {
+      neighbours.rows.setAt(row + NeighbourAt.BarredUntil, "u32", context.now + BAR_MS)
+    }
+    for (const packet of packets) {
+      if (packet[HopAt.Kind] !== Kind.Data) continue
+      const route = routes.find(packet.getAt(PacketAt.Target, "u16"))
+      const path = route && routes.pathWith(route, PathAt.Next, neighbour)
+      // The link has finished with this field, and the path is about to go.
+      packet.setAt(HopAt.AckFor, "u16", path ? routes.rows.getAt(path + PathAt.Upstream, "u16") : NOBODY)
+    }
+    this.loseLink(neighbour, 0)
+    for (const packet of packets) {
+      if (packet[HopAt.Kind] === Kind.Data) this.rescue(packet, packet.getAt(HopAt.AckFor, "u16"))
+    }
+  }
+
+  /** A packet's next hop has failed. In the paper, only its source can send it another way. */
+  rescue(packet: Buffer, _upstream: number): void {
+    this.resendIfOurs(packet)
+  }
+
+  resendIfOurs(packet: Buffer): void {
+    const context = this.context
+    if (packet.getAt(PacketAt.Origin, "u16") === context.id) this.forward(packet, context.id)
+    else context.drop(packet, Reason.LinkBroken)
+  }
+
+  override stranded(packet: Buffer, from: number): void {
+    this.reportNoRoute(packet, from)
+  }
+
+  reportNoRoute(packet: Buffer, from: number): void {
+    this.sendError(from, packet.getAt(PacketAt.Target, "u16"), 0)
+    this.context.drop(packet, Reason.NoRoute)
+  }
+
+  /** An Error with no target is about the link itself. */
+  onError(packet: Buffer, from: number): void {
+    const target = packet.getAt(PacketAt.Target, "u16")
+    const flags = packet[PacketAt.Flags] & Flag.Fading
+    if (target === NOBODY) this.loseLink(from, flags)
+    else this.losePath(this.routes.find(target), from, flags)
+  }
+
+  private loseLink(neighbour: number, flags: number): void {
+    const { rows, rowBytes } = this.routes
+    for (let route = FIRST_ROW; route < rows.length; route += rowBytes) {
+      if (rows[route + RouteAt.PathCount]) this.losePath(route, neighbour, flags)
+    }
+  }
+
+  /** Drops the path through `next`, or marks it if it is only fading, and passes the word toward the source. */
+  losePath(route: number, next: number, flags: number): void {
+    const routes = this.routes
+    const rows = routes.rows
+    const path = route && routes.pathWith(route, PathAt.Next, next)
+    if (!path) return
+    const target = rows.getAt(route, "i32")
+    this.sendError(rows.getAt(path + PathAt.Upstream, "u16"), target, flags)
+    if (flags) {
+      rows.setAt(path + PathAt.Cost, "u16", rows.getAt(path + PathAt.Cost, "u16") + FADING_COST)
+      routes.rank(route, HYSTERESIS_COST)
+    } else {
+      routes.remove(route, path)
+    }
+    this.pathWorsened(target)
+  }
+
+  /** In the paper, the source just takes the next path, and discovers again when it has none. */
+  pathWorsened(_target: number): void {}
+
+  sendError(to: number, target: number, flags: number): void {
+    if (to === NOBODY || to === this.context.id) return
+    const error = newPacket(Kind.Error, PacketAt.End, this.context.id, target, 0)
+    error[PacketAt.Flags] = flags
+    this.queue.add(to, error, 0)
+  }
+}
