@@ -1,0 +1,108 @@
+import * as ds from "@devicescript/core"
+import { connect } from "@devicescript/net"
+import { MeshNode, type NodeListener, RECONNECT_MS } from "../node.js"
+import type { Protocol } from "../routing/router.js"
+import { Note } from "../wire/events.js"
+import { DEFAULT_CHANNEL, type Settings } from "../wire/settings.js"
+import { Board } from "./board.js"
+
+type Runtime = typeof ds & { _socketOnEvent(event: string, data: Buffer): void }
+
+const MAX_RECONNECT_MS = 4000
+const CONNECT_TIMEOUT_MS = 5000
+const LONGEST_SLEEP_MS = 60_000
+/** Lets the application hear that its messages have failed. */
+const RESTART_GRACE_MS = 100
+
+/** Runs a node on the VM: keeps its radio socket open, and wakes it when bytes come or a timer is due. */
+export class Driver {
+  /** Exists once the socket has opened. */
+  node: MeshNode
+  private connected = false
+  private timer: ds.Fiber
+  private wakeAt = 0
+  private conflictsReported = 0
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly protocol: Protocol,
+    private readonly listener: NodeListener,
+  ) {}
+
+  /** Returns when the radio is ready. The node runs on in the background. */
+  async start(): Promise<void> {
+    const self = this
+    const run = async (): Promise<void> => await self.run()
+    this.timer = run.start()
+    while (!this.node?.router) await ds.sleep(5)
+  }
+
+  /** Call after anything that may have given the node work. */
+  poll(): void {
+    const wakeAt = this.node.poll(ds.millis())
+    if (wakeAt < this.wakeAt) this.wake()
+  }
+
+  private wake(): void {
+    this.wakeAt = 0
+    if (this.timer.suspended) this.timer.resume(null)
+  }
+
+  private async run(): Promise<void> {
+    for (;;) {
+      if (!this.connected) await this.connect()
+      const node = this.node
+      const now = ds.millis()
+      const wakeAt = Math.min(node.poll(now), now + LONGEST_SLEEP_MS)
+      if (node.mustRestart) {
+        await ds.sleep(RESTART_GRACE_MS)
+        ds.reboot()
+      }
+      const conflicts = node.context.counts.getAt(4 * Note.IdConflict, "u32")
+      if (conflicts > 2 * this.conflictsReported) {
+        this.conflictsReported = conflicts
+        console.error(`mesh: two boards have the id ${node.context.conflictingId}`)
+      }
+      this.wakeAt = wakeAt
+      if (wakeAt > now) await ds.suspend(wakeAt - now)
+    }
+  }
+
+  private async connect(): Promise<void> {
+    const { benchHost, benchPort, channel, key } = this.settings
+    this.wakeAt = 0
+    for (let pauseMs = RECONNECT_MS; !this.connected; pauseMs = Math.min(2 * pauseMs, MAX_RECONNECT_MS)) {
+      if (this.node || pauseMs > RECONNECT_MS) await ds.sleep(pauseMs)
+      try {
+        const port = benchHost ? benchPort : (channel ?? DEFAULT_CHANNEL)
+        await connect({ host: benchHost ?? "espnow", port, timeout: CONNECT_TIMEOUT_MS })
+        this.connected = true
+      } catch {
+        console.error(
+          benchHost
+            ? "mesh: cannot reach the bench"
+            : "mesh: no radio; does this runtime have the ESP-NOW bridge?",
+        )
+      }
+    }
+    if (!this.node) {
+      this.node = new MeshNode(
+        this.settings,
+        new Board(key && Buffer.from(key, "hex")),
+        this.protocol,
+        this.listener,
+      )
+    }
+    // The runtime starts a fiber for each chunk. Handling it there spares the Socket's list and two more fibers.
+    const node = this.node
+    const self = this
+    ;(ds as Runtime)._socketOnEvent = (event, data) => {
+      if (!self.connected) return
+      if (event === "data" && node.input(data, ds.millis())) return self.poll()
+      self.connected = false
+      node.closed()
+      self.wake()
+    }
+    node.opened()
+  }
+}

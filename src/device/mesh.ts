@@ -1,0 +1,190 @@
+import * as ds from "@devicescript/core"
+import type { NodeListener } from "../node.js"
+import type { Protocol } from "../routing/router.js"
+import { copyOf, removeAt } from "../wire/bytes.js"
+import { Reason, reasonName } from "../wire/events.js"
+import { EVERYONE } from "../wire/frame.js"
+import { HopAt, Kind } from "../wire/packets.js"
+import { RSSI_PER_DB } from "../wire/records.js"
+import type { Settings } from "../wire/settings.js"
+import { type Counters, countersOf, type Neighbour, neighboursOf, type Route, routesOf } from "../views.js"
+import { Driver } from "./driver.js"
+import { MeshError } from "./mesh-error.js"
+import { Prober, type TracedPath } from "./prober.js"
+import { loadSettings } from "./settings.js"
+
+/** Messages that the program has yet to read. When full, reliable senders are told to wait. */
+const MAX_UNREAD = 8
+const MAX_UNREAD_BYTES = 1024
+/** How long a send waits for room before it fails with "queueFull". */
+const ROOM_WAIT_MS = 5000
+const ROOM_POLL_MS = 20
+
+export interface Message {
+  from: number
+  payload: Buffer
+  /** Whether it was sent to every node. */
+  toAll: boolean
+}
+
+export interface Beacon {
+  from: number
+  payload: Buffer
+  rssiDbm: number
+}
+
+/** Starts a node that routes with `protocol`. `overrides` are laid over the board's stored settings. */
+export async function startMeshWith(protocol: Protocol, overrides?: Partial<Settings>): Promise<Mesh> {
+  const mesh = new Mesh(await loadSettings(overrides), protocol)
+  await mesh.driver.start()
+  return mesh
+}
+
+/** A running node. Its methods throw a `MeshError` when they fail. */
+export class Mesh {
+  readonly id: number
+  /** @internal */
+  readonly driver: Driver
+  private readonly listener: NodeListener
+  private readonly unread: Message[] = []
+  private readonly readers: ds.Fiber[] = []
+  private beaconHandler: (beacon: Beacon) => void
+  private prober: Prober
+
+  /** @internal */
+  constructor(
+    readonly settings: Settings,
+    protocol: Protocol,
+  ) {
+    this.id = settings.id
+    const self = this
+    this.listener = { deliver: (from, payload, toAll) => self.keep({ from, payload, toAll }), signal: null }
+    this.driver = new Driver(settings, protocol, this.listener)
+  }
+
+  /** Sends up to 4,096 bytes, best effort. Returns once they are on their way. */
+  async send(to: number, payload: Buffer | string): Promise<void> {
+    await this.submit(to, payload, false)
+  }
+
+  /** Sends up to 4,096 bytes, and returns once the receiving program has them. Fails within 35 s. */
+  async sendReliable(to: number, payload: Buffer | string): Promise<void> {
+    await this.submit(to, payload, true)
+  }
+
+  /** Floods one frame's worth to every node within 16 hops, best effort, at most five times a second. */
+  async sendToAll(payload: Buffer | string): Promise<void> {
+    await this.submit(EVERYONE, payload, false)
+  }
+
+  /** The next message, or undefined if `timeoutMs` passes first. */
+  async receive(timeoutMs?: number): Promise<Message | undefined> {
+    const { unread, readers } = this
+    const until = ds.millis() + (timeoutMs ?? Infinity)
+    while (unread.length === 0) {
+      if (ds.millis() >= until) return undefined
+      const reader = ds.Fiber.self()
+      readers.push(reader)
+      await ds.suspend(until - ds.millis())
+      removeAt(readers, readers.indexOf(reader))
+    }
+    return unread.shift()
+  }
+
+  /** Calls `handler` for each message, one at a time, from now on. */
+  onMessage(handler: (message: Message) => ds.AsyncVoid): void {
+    const self = this
+    const read = async (): Promise<void> => {
+      for (;;) await handler(await self.receive())
+    }
+    read.start()
+  }
+
+  /** Sends one frame to the nodes in range, and no further. */
+  beacon(payload: Buffer): void {
+    const { router, context } = this.driver.node
+    if (HopAt.End + payload.length > router.link.maxPacket) throw new MeshError(reasonName(Reason.TooLarge))
+    if (!router.queue.hasRoom()) throw new MeshError(reasonName(Reason.QueueFull))
+    const packet = Buffer.alloc(HopAt.End + payload.length)
+    packet[HopAt.Kind] = Kind.Beacon
+    packet.set(payload, HopAt.End)
+    context.now = ds.millis()
+    router.queue.add(EVERYONE, packet, 0)
+    this.driver.poll()
+  }
+
+  /** Calls `handler` for each beacon heard. It runs inside the stack: it must be quick, and must not send. */
+  onBeacon(handler: (beacon: Beacon) => void): void {
+    this.beaconHandler = handler
+    this.listenForSignals()
+  }
+
+  /** The round trip to `to` in milliseconds, along the primary path. */
+  async ping(to: number): Promise<number> {
+    return (await this.probe(to, 1))[0].roundTripMs
+  }
+
+  /** Each stored path to `to` that answers, primary first, with the RSSI of every hop. */
+  async traceroute(to: number): Promise<TracedPath[]> {
+    return await this.probe(to, Infinity)
+  }
+
+  neighbours(): Neighbour[] {
+    return neighboursOf(this.driver.node, ds.millis())
+  }
+
+  routes(): Route[] {
+    return routesOf(this.driver.node, ds.millis())
+  }
+
+  counters(): Counters {
+    return countersOf(this.driver.node)
+  }
+
+  private async submit(to: number, data: Buffer | string, reliable: boolean): Promise<void> {
+    const payload = typeof data === "string" ? Buffer.from(data) : data
+    const { context, outbox } = this.driver.node
+    for (let waitedMs = 0; ; waitedMs += ROOM_POLL_MS) {
+      context.now = ds.millis()
+      const refusal = outbox.refusal(to, payload.length, reliable)
+      if (waitedMs >= ROOM_WAIT_MS || (refusal !== Reason.QueueFull && refusal !== Reason.RateLimited)) break
+      await ds.sleep(ROOM_POLL_MS)
+    }
+    const sender = ds.Fiber.self()
+    let outcome = -1
+    const refusal = outbox.send(to, payload, reliable, settled => {
+      outcome = settled
+      if (sender.suspended) sender.resume(null)
+    })
+    if (refusal) outcome = refusal
+    this.driver.poll()
+    // Even a send that is done yields once, so that a loop of them lets the radio run.
+    if (outcome < 0) await ds.suspend()
+    else await ds.sleep(1)
+    if (outcome) throw new MeshError(reasonName(outcome))
+  }
+
+  private keep(message: Message): boolean {
+    let bytes = 0
+    for (const other of this.unread) bytes += other.payload.length
+    if (this.unread.length === MAX_UNREAD || bytes > MAX_UNREAD_BYTES) return false
+    this.unread.push(message)
+    for (const reader of this.readers) if (reader.suspended) reader.resume(null)
+    return true
+  }
+
+  private async probe(to: number, paths: number): Promise<TracedPath[]> {
+    if (!this.prober) this.prober = new Prober(this.driver)
+    this.listenForSignals()
+    return await this.prober.probe(to, paths)
+  }
+
+  private listenForSignals(): void {
+    const self = this
+    this.listener.signal = (packet, from, rssi) => {
+      if (packet[HopAt.Kind] === Kind.Probe) return self.prober?.returned(packet)
+      const payload = copyOf(packet, HopAt.End, packet.length - HopAt.End)
+      self.beaconHandler?.({ from, payload, rssiDbm: rssi / RSSI_PER_DB })
+    }
+  }
+}

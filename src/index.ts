@@ -1,0 +1,18 @@
+// The API for DeviceScript programs. See docs/api.md.
+
+import { type Mesh, startMeshWith } from "./device/mesh.js"
+import { mpAomdv } from "./routing/mp-aomdv/refined.js"
+import type { Settings } from "./wire/settings.js"
+
+export { Mesh, startMeshWith } from "./device/mesh.js"
+export type { Beacon, Message } from "./device/mesh.js"
+export { MeshError } from "./device/mesh-error.js"
+export type { TracedPath } from "./device/prober.js"
+export { mpAomdv } from "./routing/mp-aomdv/refined.js"
+export type { Counters, Neighbour, Path, Route } from "./views.js"
+export type { Settings } from "./wire/settings.js"
+
+/** Starts an MP-AOMDV node from the board's stored settings, with `overrides` on top. */
+export async function startMesh(overrides?: Partial<Settings>): Promise<Mesh> {
+  return await startMeshWith(mpAomdv, overrides)
+}

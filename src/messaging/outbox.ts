@@ -1,0 +1,237 @@
+import type { Context } from "../link/context.js"
+import type { Router } from "../routing/router.js"
+import { PathAt, RouteAt } from "../routing/routes.js"
+import { removeAt } from "../wire/bytes.js"
+import { Note, Reason } from "../wire/events.js"
+import { EVERYONE } from "../wire/frame.js"
+import {
+  Flag,
+  Kind,
+  MessageAt,
+  newPacket,
+  PacketAt,
+  PartAt,
+  ReceiptAt,
+  RELIABLE_ID,
+} from "../wire/packets.js"
+import { RELIABLE_LIFETIME_MS, WINDOW } from "./senders.js"
+
+export const MAX_MESSAGE_BYTES = 4096
+/** A receipt has a bit for each. */
+export const MAX_PARTS = 30
+/** Reliable and many-part messages under way, and their bytes. When full, the caller is pushed back. */
+export const MAX_MESSAGES = 10
+export const MAX_OUTBOX_BYTES = 8192
+
+/** A reliable part leaves room for a trail of this many relays. */
+const TRAIL_RELAYS = 24
+/** Parts sent before the sender waits for a receipt or, if there will be none, for the air to clear. */
+const BURST = 4
+const PAUSE_MS = 40
+/** The wait for a receipt: this much, and as much again for each hop and each part, doubling with each miss. */
+const RECEIPT_WAIT_MS = 400
+const HOP_WAIT_MS = 60
+const MAX_RECEIPT_WAIT_MS = 3000
+const FLOOD_HOPS = 16
+const FLOOD_GAP_MS = 200
+
+/** Hears how a message ended: 0 if it was delivered or, for a best-effort one, has left. */
+export type Settle = (outcome: number) => void
+
+interface Message {
+  target: number
+  id: number
+  payload: Buffer
+  settle: Settle | null
+  /** A bit for each part that needs no more sending. */
+  parts: number
+  misses: number
+  dueAt: number
+  expiresAt: number
+  /** When a part first left; 0 until then. */
+  sentAt: number
+  /** What to report if time runs out. */
+  failure: Reason
+}
+
+/** The sending end: numbers messages, splits long ones, and repeats reliable ones until a receipt comes. */
+export class Outbox {
+  private readonly messages: Message[] = []
+  private readonly boot: number
+  /** The last best-effort id, then the last reliable one. */
+  private readonly ids: number[]
+  private floodAt = 0
+
+  constructor(
+    private readonly context: Context,
+    private readonly router: Router,
+  ) {
+    this.boot = context.random(0x10000)
+    this.ids = [context.random(RELIABLE_ID), context.random(RELIABLE_ID)]
+  }
+
+  /** Why `send` would refuse this message just now, or 0. */
+  refusal(target: number, bytes: number, reliable: boolean): number {
+    const { messages, router, context } = this
+    const fitsOne = bytes <= router.link.maxPacket - MessageAt.End
+    if (target !== (target & 0xffff) || target === context.id) return Reason.BadTarget
+    if (bytes > MAX_MESSAGE_BYTES) return Reason.TooLarge
+    if (target === EVERYONE) {
+      if (reliable) return Reason.BadTarget
+      if (!fitsOne) return Reason.TooLarge
+      if (context.now < this.floodAt) return Reason.RateLimited
+    }
+    if (fitsOne && !reliable) return router.queue.hasRoom() ? 0 : Reason.QueueFull
+    let rivals = 0
+    for (const message of messages) {
+      bytes += message.payload.length
+      if (message.target === target) rivals++
+      const span = (this.ids[1] + 1 - message.id) & (RELIABLE_ID - 1)
+      if (reliable && message.id >= RELIABLE_ID && span >= WINDOW) return Reason.QueueFull
+    }
+    // One destination that does not answer must leave room for the others.
+    const full = messages.length === MAX_MESSAGES || rivals === MAX_MESSAGES - 2
+    return full || bytes > MAX_OUTBOX_BYTES ? Reason.QueueFull : 0
+  }
+
+  /** Returns 0, and later calls `settle`; or returns the Reason for refusing. `payload` must not change till then. */
+  send(target: number, payload: Buffer, reliable: boolean, settle: Settle | null): number {
+    const { context, router } = this
+    const size = payload.length
+    const refusal = this.refusal(target, size, reliable)
+    if (refusal) {
+      context.note(Note.Refused, target, refusal, size)
+      return refusal
+    }
+    const kind = reliable ? 1 : 0
+    this.ids[kind] = (this.ids[kind] + 1) & (RELIABLE_ID - 1)
+    const id = this.ids[kind] + kind * RELIABLE_ID
+    context.note(Note.Sent, target, id, size, payload)
+    if (reliable || size > router.link.maxPacket - MessageAt.End) {
+      const expiresAt = context.now + RELIABLE_LIFETIME_MS
+      const dueAt = context.after(0)
+      this.messages.push({
+        target,
+        id,
+        payload,
+        settle,
+        parts: 0,
+        misses: 0,
+        dueAt,
+        expiresAt,
+        sentAt: 0,
+        failure: Reason.NoRoute,
+      })
+      return 0
+    }
+    const packet = this.newPacket(
+      target === EVERYONE ? Kind.Flood : Kind.Data,
+      MessageAt.End + size,
+      target,
+      id,
+    )
+    packet.blitAt(MessageAt.End, payload, 0, size)
+    if (target === EVERYONE) {
+      this.floodAt = context.now + FLOOD_GAP_MS
+      packet[PacketAt.Ttl] = FLOOD_HOPS
+      router.queue.add(EVERYONE, packet, 0)
+    } else {
+      router.forward(packet, context.id)
+    }
+    if (settle) settle(0)
+    return 0
+  }
+
+  onReceipt(receipt: Buffer): void {
+    const messages = this.messages
+    if (receipt.getAt(MessageAt.Boot, "u16") !== this.boot) return
+    for (let i = 0; i < messages.length; i++) {
+      const message = messages[i]
+      if (message.id !== receipt.getAt(PacketAt.Id, "u16")) continue
+      if (message.target !== receipt.getAt(PacketAt.Origin, "u16")) return
+      const refusal = receipt[ReceiptAt.Refusal]
+      const parts = receipt.getAt(ReceiptAt.Parts, "i32")
+      if (parts < 0) return this.settle(i, 0)
+      if (refusal === Reason.ReceiverRestarted) return this.settle(i, refusal)
+      if (parts & ~message.parts) {
+        message.misses = 0
+        message.dueAt = this.context.after(0)
+      }
+      message.parts = parts
+      message.failure = refusal ? Reason.ReceiverBusy : Reason.Timeout
+    }
+  }
+
+  tick(): void {
+    const { context, messages } = this
+    for (let i = 0; i < messages.length; i++) {
+      const message = messages[i]
+      if (context.due(message.expiresAt)) this.settle(i--, message.failure)
+      else if (context.due(message.dueAt) && this.sendBurst(message)) this.settle(i--, 0)
+    }
+  }
+
+  /** Ends every message with `reason`. */
+  abandon(reason: Reason): void {
+    while (this.messages.length > 0) this.settle(0, reason)
+  }
+
+  /** Sends the next parts that are missing. True if a best-effort message has now left whole. */
+  private sendBurst(message: Message): boolean {
+    const { context, router } = this
+    const { target, id, payload } = message
+    const route = router.routes.usable(target)
+    if (!route) router.discovery.seek(target)
+    if (!route || router.queue.frames + BURST > router.queue.capacity) {
+      message.dueAt = context.after(PAUSE_MS)
+      return false
+    }
+    const hops = router.routes.rows[route + RouteAt.Paths + PathAt.Hops]
+    const reliable = id >= RELIABLE_ID
+    const partBytes = router.link.maxPacket - PartAt.End - (reliable ? 2 * TRAIL_RELAYS : 0)
+    const total = payload.length
+    let missing = ((1 << Math.max(1, Math.ceil(total / partBytes))) - 1) & ~message.parts
+    if (!message.sentAt) {
+      message.sentAt = context.now
+      message.failure = Reason.Timeout
+    }
+    let sent = 0
+    for (let index = 0; missing && sent < BURST; index++) {
+      if (!(missing & (1 << index))) continue
+      missing ^= 1 << index
+      const size = Math.min(partBytes, total - index * partBytes)
+      const packet = this.newPacket(Kind.Data, PartAt.End + size, target, id)
+      const last = ++sent === BURST || !missing
+      packet[PacketAt.Flags] = reliable && last ? Flag.Parted | Flag.Trailed : Flag.Parted
+      if (reliable) packet.setAt(PartAt.Age, "u16", context.now - message.sentAt)
+      packet.setAt(PartAt.MessageBytes, "u16", total)
+      packet.setAt(PartAt.PartBytes, "u16", partBytes)
+      packet[PartAt.Index] = index
+      packet.blitAt(PartAt.End, payload, index * partBytes, size)
+      router.forward(packet, context.id)
+    }
+    if (!reliable) {
+      message.parts = ~missing
+      message.dueAt = context.after(PAUSE_MS)
+      return !missing
+    }
+    const firstWaitMs = RECEIPT_WAIT_MS + HOP_WAIT_MS * (hops + sent)
+    const waitMs = Math.min(firstWaitMs << Math.min(message.misses++, 3), MAX_RECEIPT_WAIT_MS)
+    message.dueAt = context.after(waitMs + context.random(waitMs >> 2))
+    return false
+  }
+
+  private newPacket(kind: Kind, size: number, target: number, id: number): Buffer {
+    const packet = newPacket(kind, size, this.context.id, target, id)
+    packet.setAt(MessageAt.Boot, "u16", this.boot)
+    return packet
+  }
+
+  private settle(index: number, outcome: number): void {
+    const { target, id, settle } = this.messages[index]
+    removeAt(this.messages, index)
+    if (id >= RELIABLE_ID) this.context.note(Note.Settled, target, id, outcome)
+    else if (outcome) this.context.note(Note.Dropped, this.context.id, id, outcome)
+    if (settle) settle(outcome)
+  }
+}
