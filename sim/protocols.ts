@@ -1,8 +1,12 @@
+import { mpAomdv } from "../src/routing/mp-aomdv/refined.js"
+import type { Protocol } from "../src/routing/router.js"
 import type { SettingValues } from "./scenario/types.js"
 
 export interface ProtocolInfo {
   /** The program in src/ that runs it, without `.ts`. */
   program: string
+  /** What that program hands to `startMeshWith`, for the native engine. */
+  router: Protocol
   /** The board settings that choose it within that program. */
   settings: SettingValues
 }
@@ -10,6 +14,6 @@ export interface ProtocolInfo {
 export const DEFAULT_PROTOCOL = "mp-aomdv"
 
 export const PROTOCOLS: Record<string, ProtocolInfo> = {
-  "mp-aomdv": { program: "main", settings: {} },
-  "mp-aomdv-link": { program: "main", settings: { disjoint: "link" } },
+  "mp-aomdv": { program: "main", router: mpAomdv, settings: {} },
+  "mp-aomdv-link": { program: "main", router: mpAomdv, settings: { disjoint: "link" } },
 }

@@ -1,0 +1,86 @@
+// Reads what the VM does not export: when its fibers next wake, and how full its heap is.
+// The offsets are those of the pinned runtime's C structs; `find` checks them against each other.
+
+import type { Vm } from "./vm.js"
+
+/** struct _devs_gc_t, which its only chunk follows. */
+const enum Gc {
+  FirstChunk = 4,
+  Threshold = 12,
+  Allocated = 16,
+  Context = 20,
+  Chunk = 24,
+  FirstBlock = 32,
+}
+
+const CONTEXT_FIBERS = 240
+
+/** struct devs_fiber. */
+const enum Fiber {
+  Next = 0,
+  Kind = 16,
+  WakeTime = 24,
+  Context = 44,
+}
+
+export const VM_HEAP_BYTES = 64 * 1024
+/** The collector runs after each quarter of the heap, counted in words. */
+const THRESHOLD_WORDS = VM_HEAP_BYTES / 16
+const SEARCH_BYTES = 1 << 20
+const KIND_SUSPENDED = 4
+const TAG_FREE = 0x01
+const TAG_FINAL = 0x4f
+
+/** A view into one run of a program. It is void once that has ended. */
+export class VmInternals {
+  private constructor(
+    private readonly words: Uint32Array,
+    private readonly gc: number,
+  ) {}
+
+  static find(vm: Vm): VmInternals | undefined {
+    const words = new Uint32Array(vm.memory.buffer)
+    for (let gc = 0; gc < SEARCH_BYTES; gc += 4) {
+      if (words[(gc + Gc.FirstChunk) >> 2] !== gc + Gc.Chunk) continue
+      if (words[(gc + Gc.Threshold) >> 2] !== THRESHOLD_WORDS) continue
+      const context = words[(gc + Gc.Context) >> 2]
+      const fiber = words[(context + CONTEXT_FIBERS) >> 2]
+      if (fiber && words[(fiber + Fiber.Context) >> 2] === context) return new VmInternals(words, gc)
+    }
+    return undefined
+  }
+
+  /** The earliest time at which a fiber wakes, in the VM's 32-bit milliseconds; 0 if one waits on Jacdac. */
+  nextWakeMs(): number {
+    const words = this.words
+    let earliest = Infinity
+    const context = words[(this.gc + Gc.Context) >> 2]
+    for (
+      let fiber = words[(context + CONTEXT_FIBERS) >> 2];
+      fiber;
+      fiber = words[(fiber + Fiber.Next) >> 2]
+    ) {
+      const kind = words[(fiber + Fiber.Kind) >> 2] & 0xf
+      if (kind !== 0 && kind !== KIND_SUSPENDED) return 0
+      const wake = words[(fiber + Fiber.WakeTime) >> 2]
+      if (wake && wake < earliest) earliest = wake
+    }
+    return earliest
+  }
+
+  /** Makes the program's next allocation collect garbage first. */
+  requestCollection(): void {
+    this.words[(this.gc + Gc.Allocated) >> 2] = THRESHOLD_WORDS + 1
+  }
+
+  /** Bytes of heap that are not free, garbage included. */
+  heapBytes(): number {
+    let used = 0
+    for (let block = (this.gc + Gc.FirstBlock) >> 2; ;) {
+      const header = this.words[block]
+      if (header >>> 24 === TAG_FINAL) return used
+      if (header >>> 24 !== TAG_FREE) used += 4 * (header & 0xffffff)
+      block += header & 0xffffff
+    }
+  }
+}

@@ -1,0 +1,124 @@
+import { MAX_MESSAGE_BYTES } from "../../src/messaging/outbox.js"
+import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
+import type { Firmware } from "../engine/firmware.js"
+import type { Emit } from "../events.js"
+import { Random } from "../random.js"
+import type { NodeSpec } from "../scenario/types.js"
+import { US_PER_MS, US_PER_S } from "../scheduler.js"
+import { RadioSocket, type RadioSocketOptions } from "./radio-socket.js"
+
+/** From power to a working radio. The runtime waits 1.1 s before it starts the program; the rest is a guess. */
+export const BOOT_US = 1_300_000
+
+/** A message that the simulator gives a node to send, in the application's place. */
+export interface Offer {
+  /** Its index in the scenario's flows, if it belongs to one. */
+  flow?: number
+  to: number
+  bytes: number
+  reliable: boolean
+  timeUs: number
+}
+
+type Surroundings = Omit<RadioSocketOptions, "id" | "peer" | "onReady">
+
+/** One simulated board: power, a clock of its own, a radio, and the firmware on it. */
+export class Board {
+  readonly radio: RadioSocket
+  /** Whether its program is up: from its radio's first Ready until it is switched off or crashes. */
+  live = false
+  /** Offers that the node has yet to take or refuse, oldest first. */
+  readonly offers: Offer[] = []
+  /** How many of `offers` the open socket has been given. */
+  private offersSent = 0
+  private offersMade = 0
+  private on = false
+  private readonly random: Random
+
+  constructor(
+    readonly spec: NodeSpec,
+    readonly firmware: Firmware,
+    private readonly surroundings: Surroundings,
+    seed: number,
+    private readonly emit: Emit,
+  ) {
+    this.random = new Random(seed, `board/${spec.id}`)
+    this.radio = new RadioSocket({
+      ...surroundings,
+      id: spec.id,
+      peer: firmware,
+      onReady: () => {
+        if (!this.live) emit({ type: "up", node: spec.id })
+        this.live = true
+        this.offersSent = 0
+        this.sendOffers()
+      },
+    })
+  }
+
+  /** Starts the board afresh, with only its flash kept. */
+  powerOn(uptimeS = 0): void {
+    const { spec, random, emit } = this
+    const scheduler = this.surroundings.scheduler
+    this.powerOff()
+    this.on = true
+    // Boards that start together still come up in an order that is the same on both engines.
+    this.radio.availableAt = Math.max(this.radio.availableAt, scheduler.now + BOOT_US - random.next())
+    this.firmware.boot({
+      scheduler,
+      // No two boards' milliseconds tick together.
+      epochUs: scheduler.now - Math.round(uptimeS * US_PER_S) - random.next() * US_PER_MS,
+      randomBytes: count => random.bytes(count),
+      radio: this.radio,
+      print: line => emit({ type: "console", node: spec.id, line }),
+      crashed: cause => {
+        emit({ type: "crash", node: spec.id, cause })
+        this.goDown()
+      },
+      reboot: () => this.powerOn(),
+    })
+  }
+
+  powerOff(): void {
+    if (!this.on) return
+    this.on = false
+    this.firmware.halt()
+    this.goDown()
+  }
+
+  offer(offer: Offer): void {
+    this.offers.push(offer)
+    this.sendOffers()
+  }
+
+  /** The offer that the node has just taken or refused; undefined for a message of its own program's. */
+  takeOffer(to: number, bytes: number): Offer | undefined {
+    const offer = this.offers[0]
+    if (this.offersSent === 0 || offer.to !== to || offeredBytes(offer) !== bytes) return undefined
+    this.offersSent--
+    return this.offers.shift()
+  }
+
+  private goDown(): void {
+    this.radio.close()
+    if (this.live) this.emit({ type: "down", node: this.spec.id })
+    this.live = false
+    this.offers.length = this.offersSent = 0
+  }
+
+  private sendOffers(): void {
+    while (this.radio.ready && this.offersSent < this.offers.length) {
+      const offer = this.offers[this.offersSent++]
+      const record = newRecord(RecordType.Offer, OfferAt.Payload + offeredBytes(offer))
+      record[OfferAt.Reliable] = offer.reliable ? 1 : 0
+      record.setAt(OfferAt.To, "u16", offer.to)
+      record.fill(`${this.spec.id}:${++this.offersMade} `, OfferAt.Payload)
+      this.radio.send(record)
+    }
+  }
+}
+
+/** One byte too many is enough for the node to refuse a message. */
+function offeredBytes(offer: Offer): number {
+  return Math.min(offer.bytes, MAX_MESSAGE_BYTES + 1)
+}

@@ -1,0 +1,164 @@
+import { EVERYONE } from "../src/wire/frame.js"
+import { ReadyFlag } from "../src/wire/records.js"
+import { DEFAULT_CHANNEL } from "../src/wire/settings.js"
+import type { Firmware } from "./engine/firmware.js"
+import type { Happening, SimEvent, SimListener } from "./events.js"
+import type { Air } from "./radio/air.js"
+import { createAir } from "./radio/medium.js"
+import { Random } from "./random.js"
+import { Results, type Summary } from "./results.js"
+import { Board, BOOT_US } from "./run/board.js"
+import { Ledger } from "./run/ledger.js"
+import { readNote } from "./run/notes.js"
+import { firmwareMaker } from "./run/provision.js"
+import type { FlowSpec, NodeSpec, Scenario, ScenarioEvent } from "./scenario/types.js"
+import { Scheduler, Timer, US_PER_S } from "./scheduler.js"
+
+const SWEEP_US = 5 * US_PER_S
+
+export interface SimulationOptions {
+  /** Hears every event, in order of time. */
+  onEvent?: SimListener
+  /** Also report each change of a route and each neighbour heard. It slows the run, and changes nothing in it. */
+  detail?: boolean
+  /** Puts something else on a board, such as a flash store or a real board's socket. */
+  firmware?: (node: NodeSpec) => Firmware | undefined
+}
+
+/** Runs a scenario to its end. */
+export function simulate(scenario: Scenario, options?: SimulationOptions): Summary {
+  return new Simulation(scenario, options).run()
+}
+
+/** A field of boards on virtual time. They are switched on together, so that their radios are up at time 0. */
+export class Simulation {
+  readonly scheduler = new Scheduler(-BOOT_US)
+  readonly air: Air
+  /** By scenario id. */
+  readonly boards = new Map<number, Board>()
+  private readonly listeners: SimListener[] = []
+  private readonly results: Results
+  private readonly ledger: Ledger
+
+  constructor(
+    readonly scenario: Scenario,
+    options: SimulationOptions = {},
+  ) {
+    const scheduler = this.scheduler
+    const emit = (happening: Happening): void => this.emit(happening)
+    this.results = new Results(scenario)
+    this.ledger = new Ledger(scheduler, emit)
+    this.air = createAir(scheduler, scenario)
+    this.air.onTransmission = transmission => emit({ type: "transmission", transmission })
+    if (options.onEvent) this.listen(options.onEvent)
+
+    const usualFirmware = firmwareMaker(scenario)
+    for (const node of scenario.nodes) {
+      const surroundings = {
+        scheduler,
+        air: this.air,
+        profile: scenario.radio,
+        channel: Number(scenario.settings.channel ?? DEFAULT_CHANNEL),
+        flags: ReadyFlag.Observed | (options.detail ? ReadyFlag.Detailed : 0),
+        onEvent: (record: Buffer) => readNote(record, board, scheduler.now, this.ledger, emit),
+      }
+      const board: Board = new Board(
+        node,
+        options.firmware?.(node) ?? usualFirmware(node),
+        surroundings,
+        scenario.seed,
+        emit,
+      )
+      this.boards.set(node.id, board)
+      scheduler.at(scheduler.now, () => board.powerOn(node.uptime))
+    }
+    for (const event of scenario.events) scheduler.at(event.at * US_PER_S, () => this.apply(event))
+    scenario.flows.forEach((flow, index) => this.startFlow(flow, index))
+    const sweep = scheduler.at(SWEEP_US, () => {
+      this.ledger.sweep()
+      scheduler.set(sweep, scheduler.now + SWEEP_US)
+    })
+  }
+
+  /** In seconds. */
+  get now(): number {
+    return this.scheduler.now / US_PER_S
+  }
+
+  listen(listener: SimListener): void {
+    this.listeners.push(listener)
+  }
+
+  runUntil(seconds: number): void {
+    this.scheduler.runUntil(seconds * US_PER_S)
+  }
+
+  /** Runs what is left of the scenario, and sums it up. */
+  run(): Summary {
+    this.runUntil(this.scenario.duration)
+    return this.finish()
+  }
+
+  /** Gives the messages that are no longer in flight their fate, and sums up the run so far. */
+  finish(): Summary {
+    this.ledger.finish()
+    const summary = this.results.summary()
+    // What a node with a closed socket has not yet been told to send was offered all the same.
+    for (const { flow } of [...this.boards.values()].flatMap(board => board.offers)) {
+      summary.sent++
+      summary.inFlight++
+      if (flow !== undefined) summary.flows[flow].sent++
+    }
+    return summary
+  }
+
+  /** Makes a scenario's kind of event happen now, whatever its `at`. */
+  apply(event: ScenarioEvent): void {
+    if ("kill" in event) this.board(event.kill).powerOff()
+    else if ("reboot" in event) this.board(event.reboot).powerOn()
+    else if ("link" in event) this.air.changeLink(event.link)
+    else this.board(event.radio.node).radio.fail(event.radio.fault, event.radio.for * US_PER_S)
+  }
+
+  board(id: number): Board {
+    const board = this.boards.get(id)
+    if (!board) throw new RangeError(`the scenario has no node ${id}`)
+    return board
+  }
+
+  private emit(happening: Happening): void {
+    const event = happening as SimEvent
+    event.timeUs = this.scheduler.now
+    if (event.type === "down") this.writeOff(this.board(event.node))
+    this.results.add(event)
+    for (const listener of this.listeners) listener(event)
+  }
+
+  private writeOff(board: Board): void {
+    const from = board.spec.id
+    this.ledger.nodeDown(from)
+    for (const { timeUs, ...offer } of board.offers)
+      this.ledger.refused({ ...offer, from, offeredUs: timeUs }, "nodeDown")
+  }
+
+  private startFlow(flow: FlowSpec, index: number): void {
+    const scheduler = this.scheduler
+    const board = this.board(flow.from)
+    const random = new Random(this.scenario.seed, `flow/${index}`)
+    const to = flow.to === "all" ? EVERYONE : flow.to
+    const stopUs = Math.min(flow.stop ?? Infinity, this.scenario.duration) * US_PER_S
+    let count = 0
+    let seconds = flow.start
+    const schedule = (): void => {
+      const timeUs = Math.round(seconds * US_PER_S)
+      if (count++ < flow.count && timeUs < stopUs) scheduler.set(timer, timeUs)
+    }
+    const timer = new Timer(() => {
+      if (board.live)
+        board.offer({ flow: index, to, bytes: flow.bytes, reliable: flow.reliable, timeUs: scheduler.now })
+      seconds += flow.interval * (flow.jitter ? random.between(1 - flow.jitter, 1 + flow.jitter) : 1)
+      schedule()
+    })
+    schedule()
+  }
+}

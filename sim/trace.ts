@@ -1,0 +1,56 @@
+// One line of text for an event, in the notation of wire/notation.ts.
+
+import type { SimEvent, SimPath } from "./events.js"
+import { networkKey } from "./run/provision.js"
+import type { Scenario } from "./scenario/types.js"
+import { decodeFrame } from "./wire/frames.js"
+import { formatFrame, formatMp, type Namer, namer } from "./wire/notation.js"
+
+/** The line for an event, without its time; undefined for one that is no step of the protocol. */
+export type Describe = (event: SimEvent) => string | undefined
+
+export function describer(scenario: Scenario): Describe {
+  const name = namer(new Map(scenario.nodes.flatMap(node => (node.name ? [[node.id, node.name]] : []))))
+  const networks = new Set(scenario.encrypted ? scenario.nodes.map(node => node.network) : [])
+  const keys = [...networks].map(network => networkKey(scenario, network))
+  return event => {
+    switch (event.type) {
+      case "transmission": {
+        const { payload, retry } = event.transmission
+        const frame = payload && !retry ? decodeFrame(payload, keys) : undefined
+        return frame && formatFrame(frame, name)
+      }
+      case "up":
+      case "down":
+        return `${name(event.node)} is ${event.type}`
+      case "crash":
+        return `${name(event.node)} crashes: ${event.cause}`
+      case "sent":
+        return `${name(event.message.from)} sends #${event.message.serial} to ${name(event.message.to)}`
+      case "delivered":
+        return `${name(event.node)} receives #${event.message.serial}`
+      case "dropped":
+        return `${name(event.node)} drops #${event.message.serial}: ${event.reason}`
+      case "settled":
+        return `${name(event.message.from)} settles #${event.message.serial}: ${event.outcome}`
+      case "discovery":
+        return `${name(event.node)} seeks ${name(event.target)}`
+      case "switched":
+        return `${name(event.node)} switches to ${name(event.to)} for ${name(event.target)}`
+      case "linkBroken":
+        return `${name(event.node)} loses ${name(event.neighbour)}`
+      case "rejected":
+        return `${name(event.node)} rejects a ${event.reason} frame from ${name(event.from)}`
+      case "idConflict":
+        return `${name(event.node)} finds two boards with id ${event.id}`
+      case "route":
+        return `${name(event.node)} to ${name(event.target)}: ${formatPaths(event.paths, name)}`
+      default:
+        return undefined
+    }
+  }
+}
+
+function formatPaths(paths: SimPath[], name: Namer): string {
+  return paths.map(path => `${name(path.nextHop)} ${formatMp(path.mp)}`).join(", ") || "no path"
+}
