@@ -1,3 +1,4 @@
+import { aodv } from "../src/routing/aodv/aodv.js"
 import { mpAomdv } from "../src/routing/mp-aomdv/refined.js"
 import type { Protocol } from "../src/routing/router.js"
 import type { SettingValues } from "./scenario/types.js"
@@ -16,4 +17,5 @@ export const DEFAULT_PROTOCOL = "mp-aomdv"
 export const PROTOCOLS: Record<string, ProtocolInfo> = {
   "mp-aomdv": { program: "main", router: mpAomdv, settings: {} },
   "mp-aomdv-link": { program: "main", router: mpAomdv, settings: { disjoint: "link" } },
+  aodv: { program: "programs/aodv", router: aodv, settings: {} },
 }

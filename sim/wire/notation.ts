@@ -4,6 +4,7 @@
 //
 // is A, to everyone: S's request for D, on the path whose label is A.
 
+import { LostAt } from "../../src/routing/aodv/packets.js"
 import { mpOf } from "../../src/routing/mp.js"
 import { EVERYONE } from "../../src/wire/frame.js"
 import {
@@ -35,6 +36,7 @@ const DETAILS: Record<number, (packet: Buffer, name: Namer) => string> = {
   [Kind.Heartbeat]: packet => `mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`,
   [Kind.Request]: advertDetails,
   [Kind.Reply]: advertDetails,
+  [Kind.Error]: errorDetails,
 }
 
 const FLAG_WORDS: [Flag, string][] = [
@@ -76,7 +78,18 @@ function formatPacket(packet: Buffer, name: Namer): string {
 }
 
 function advertDetails(packet: Buffer): string {
+  // The baselines' adverts are longer than MP-AOMDV's, and have no MP.
+  if (packet.length > AdvertAt.End) return `hops ${packet[AdvertAt.Hops]}`
   return `hops ${packet[AdvertAt.Hops]} mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`
+}
+
+/** AODV's errors list destinations. */
+function errorDetails(packet: Buffer, name: Namer): string {
+  const targets = []
+  for (let at: number = PacketAt.End; at + LostAt.End <= trailStart(packet); at += LostAt.End) {
+    targets.push(name(packet.getAt(at + LostAt.Destination, "u16")))
+  }
+  return targets.length > 0 ? `for ${targets.join(" ")}` : ""
 }
 
 function messageDetails(packet: Buffer): string {

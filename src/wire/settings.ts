@@ -29,6 +29,11 @@ export interface Settings {
   disjoint?: "node" | "link"
   pathMp?: "product" | "maxmin"
   heartbeatMs?: number
+  /** These four are for AODV and its descendants: see docs/baselines.md. */
+  helloMs?: number
+  localRepair?: boolean
+  gratuitousReplies?: boolean
+  destinationOnly?: boolean
   /** The node's first sequence number, in place of a random one. */
   firstSequence?: number
   benchHost?: string
