@@ -3,12 +3,19 @@ import { InputError } from "../sim/errors.js"
 import { packageVersion } from "../sim/package.js"
 import { addFitCommand } from "./commands/fit.js"
 import { addKeygenCommand } from "./commands/keygen.js"
+import { addSimCommand } from "./commands/sim.js"
+import { addSweepCommand } from "./commands/sweep.js"
 
 const EXIT_FAILED = 1
 const EXIT_BAD_INPUT = 2
 
 /** Each adds one command. They load their heavy parts only when run, so that the others start quickly. */
-const COMMANDS: ((program: Command) => void)[] = [addKeygenCommand, addFitCommand]
+const COMMANDS: ((program: Command) => void)[] = [
+  addSimCommand,
+  addSweepCommand,
+  addKeygenCommand,
+  addFitCommand,
+]
 
 const program = new Command("mpmesh")
   .description("Simulate, provision and observe MP-AOMDV meshes of ESP32 boards")

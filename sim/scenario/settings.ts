@@ -1,4 +1,6 @@
+import { checkSetting, SETTING_NAMES } from "../settings.js"
 import type { KeyPath } from "../text/schema.js"
+import { suggest } from "../text/wording.js"
 import type { Source } from "./source.js"
 import type { SettingValues } from "./types.js"
 
@@ -7,8 +9,10 @@ export function checkSettings(
   path: KeyPath,
   source: Source,
 ): void {
-  for (const name of Object.keys(settings ?? {})) {
-    if (!/^[a-z]\w*$/i.test(name))
-      throw source.problem([...path, name], "a setting's name is letters and digits")
+  for (const [name, value] of Object.entries(settings ?? {})) {
+    if (!SETTING_NAMES.includes(name))
+      throw source.problem([...path, name], `unknown setting; ${suggest(name, SETTING_NAMES)}`)
+    const problem = checkSetting(name, value)
+    if (problem) throw source.problem([...path, name], problem.replace(`${name} `, ""))
   }
 }

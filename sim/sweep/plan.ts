@@ -5,6 +5,7 @@ import { packageVersion } from "../package.js"
 import { LIMITS } from "../scenario/limits.js"
 import { buildScenario } from "../scenario/load.js"
 import type { Source } from "../scenario/source.js"
+import type { Scenario } from "../scenario/types.js"
 import type { KeyPath } from "../text/schema.js"
 import { readTextFile } from "../text/text-file.js"
 import { applyChanges, namesFile } from "./changes.js"
@@ -48,9 +49,13 @@ export function planStudy(study: Study): Plan {
       study,
       levels.flatMap(level => level.changes),
     )
-    return study.seeds.map((seed, index): PlannedRun => {
-      const data = { engine: "native", ...withFileNames(changed, { ...point, seed }), seed }
-      if (index === 0) for (const warning of buildScenario(data, source, {}).warnings) warnings.add(warning)
+    const written = (seed: number) => ({ ...withFileNames(changed, { ...point, seed }), seed })
+    const sample = buildScenario(written(study.seeds[0]), source, {})
+    for (const warning of sample.warnings) warnings.add(warning)
+    const engine = runsPrograms(sample) ? "bytecode" : "native"
+
+    return study.seeds.map((seed): PlannedRun => {
+      const data = { engine, ...written(seed) }
       const read = essence({ ...data, name: undefined, description: undefined }, [], source, fileDigests)
       const id = digest([Object.entries(point).sort(byKey), seed])
       return { id, point, seed, fingerprint: digest([version, read]), input: { data, folder: source.folder } }
@@ -86,6 +91,11 @@ export function describeRun({ point, seed }: Pick<PlannedRun, "point" | "seed">)
   return Object.entries({ ...point, seed })
     .map(([name, label]) => `${name}=${label}`)
     .join(" ")
+}
+
+/** The native engine runs the mesh alone. A `sink` setting asks for the stock sensor program. */
+function runsPrograms({ nodes, settings }: Scenario): boolean {
+  return nodes.some(node => node.program || (node.settings?.sink ?? settings.sink) !== undefined)
 }
 
 function combinations(axes: Axis[]): Axis["levels"][] {

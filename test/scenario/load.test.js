@@ -207,6 +207,11 @@ test.each([
   ["protocol: mp-aomdw", ':4: protocol: "mp-aomdw" is not known; did you mean "mp-aomdv"?'],
   ["radio:\n  sigmaDB: 3", ':5: radio.sigmaDB: unknown key; did you mean "sigmaDb"?'],
   ["traffic: lost.tcl", ":4: traffic: no such file"],
+  ["settings:\n  heartbeatms: 500", ':5: settings.heartbeatms: unknown setting; did you mean "heartbeatMs"?'],
+  [
+    "  - { id: 3, x: 0, y: 0, settings: { channel: 99 } }",
+    ":4: nodes[2].settings.channel: must be a whole number",
+  ],
   ["version: 2", ":4: version: this file is of a later version"],
 ])("%j is refused", (text, message) => {
   expect(() => load(TWO_NODES + text)).toThrow(message)

@@ -1,0 +1,59 @@
+import { type Command, Option } from "commander"
+import { PROTOCOLS } from "../../sim/protocols.js"
+import type { EngineName, LinkMode, SettingValues } from "../../sim/scenario/types.js"
+import { addSetting, positiveNumber, wholeNumber } from "../arguments.js"
+import { bundledNames } from "../bundled.js"
+
+export interface SimFlags {
+  movement?: string
+  traffic?: string
+  duration?: number
+  radio?: string
+  link?: LinkMode
+  protocol?: string
+  strict?: boolean
+  engine?: EngineName
+  seed?: number
+  program?: string
+  set?: SettingValues
+  open?: boolean
+  encrypted?: boolean
+  quiet?: boolean
+  json?: boolean
+}
+
+export function addSimCommand(program: Command): void {
+  program
+    .command("sim")
+    .description("run a mesh on virtual boards; flags override the scenario")
+    .argument("[scenario]", "a scenario file, or the name of a bundled example")
+    .option("--movement <file>", "an ns-2 movement file, in place of the scenario's positions")
+    .option("--traffic <file>", "an ns-2 CBR traffic file, in place of the scenario's flows")
+    .option("--duration <seconds>", "simulated time (default: until everything has happened)", positiveNumber)
+    .option("--radio <name|file>", "espnow (the default), wavelan, or a profile")
+    .addOption(new Option("--link <mode>", "how frames reach the next hop").choices(["broadcast", "unicast"]))
+    .option("--protocol <name>", "mp-aomdv (the default), or one of those below")
+    .option("--strict", "turn off every refinement that is not in the protocol's paper")
+    .addOption(
+      new Option("--engine <name>", "real VMs (the default), or the same source in Node").choices([
+        "bytecode",
+        "native",
+      ]),
+    )
+    .option("--seed <n>", "the same seed gives the same run (default: 1)", wholeNumber(0))
+    .option("--program <file.ts>", "run your own DeviceScript program on the boards")
+    .option("--set <name=value>", "a board setting, for every node; may be repeated", addSetting)
+    .addOption(new Option("--open", "run without a network key").conflicts("encrypted"))
+    .option("--encrypted", "run with a network key")
+    .option("--quiet", "hide the boards' consoles")
+    .option("--json", "print the summary as one JSON object; consoles go to standard error")
+    .addHelpText(
+      "after",
+      () =>
+        `\nProtocols: ${Object.keys(PROTOCOLS).join(", ")}\nBundled examples: ${bundledNames("examples").join(", ")}`,
+    )
+    .action(async (scenario: string | undefined, flags: SimFlags) => {
+      const { runSim } = await import("../sim/run.js")
+      await runSim(scenario, flags)
+    })
+}

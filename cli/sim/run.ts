@@ -1,0 +1,87 @@
+import { setImmediate } from "node:timers/promises"
+import { InputError, RunError } from "../../sim/errors.js"
+import type { SimEvent } from "../../sim/events.js"
+import { defineScenario, loadScenario, type ScenarioInput } from "../../sim/scenario/load.js"
+import type { Scenario } from "../../sim/scenario/types.js"
+import { US_PER_S } from "../../sim/scheduler.js"
+import { Simulation } from "../../sim/simulation.js"
+import { printable } from "../../sim/text/wording.js"
+import { bundledNames, fileOrBundled } from "../bundled.js"
+import type { SimFlags } from "../commands/sim.js"
+import { Progress } from "../progress.js"
+import { formatSummary } from "./summary.js"
+import { Timeline } from "./timeline.js"
+
+/** Where a program runs when it comes with no scenario: nodes 1 to 4 in a line, each hearing only the next. */
+const LINE_OF_FOUR: ScenarioInput = {
+  name: "a line of four",
+  links: [1, 2, 3].map(from => ({ from, to: from + 1 })),
+}
+
+const PROGRESS_STEPS = 1000
+
+export async function runSim(argument: string | undefined, flags: SimFlags): Promise<void> {
+  const scenario = scenarioOf(argument, flags)
+  for (const warning of scenario.warnings) console.error(`warning: ${printable(warning)}`)
+
+  const simulation = new Simulation(scenario)
+  const timeline = new Timeline(scenario)
+  simulation.listen(event => timeline.add(event))
+  await runToEnd(simulation, flags)
+
+  const summary = simulation.finish()
+  console.log(flags.json ? JSON.stringify(summary) : formatSummary(scenario, summary, timeline.rows()))
+  const [crash] = summary.crashes
+  if (crash) throw new RunError(`node ${crash.node} crashed at ${crash.at} s: ${crash.cause}`)
+}
+
+function scenarioOf(argument: string | undefined, flags: SimFlags): Scenario {
+  const { movement, traffic, duration, radio, link, protocol, strict, engine, seed, program } = flags
+  const encrypted = flags.open ? false : flags.encrypted
+  const overrides = {
+    movement,
+    traffic,
+    duration,
+    radio,
+    link,
+    protocol,
+    strict,
+    engine,
+    seed,
+    program,
+    encrypted,
+    settings: flags.set,
+  }
+
+  if (argument !== undefined) return loadScenario(fileOrBundled(argument, "examples"), overrides)
+  if (movement) return loadScenario(undefined, overrides)
+  if (program) return defineScenario(LINE_OF_FOUR, overrides)
+  throw new InputError(
+    `give a scenario file, --movement, --program, or an example: ${bundledNames("examples").join(", ")}`,
+  )
+}
+
+/** Shows progress and the boards' consoles meanwhile. */
+async function runToEnd(simulation: Simulation, { json, quiet }: SimFlags): Promise<void> {
+  const { duration } = simulation.scenario
+  const progress = new Progress(Math.ceil(duration), "simulated seconds")
+  simulation.listen(event => {
+    if (event.type === "console" && !quiet)
+      progress.print(json ? process.stderr : process.stdout, consoleLine(event))
+  })
+  try {
+    for (let step = 1; step <= PROGRESS_STEPS; step++) {
+      simulation.runUntil(duration * (step / PROGRESS_STEPS))
+      progress.update(Math.floor(simulation.now))
+      // Lets output drain, and a closed pipe end the run.
+      await setImmediate()
+    }
+  } finally {
+    progress.stop()
+  }
+}
+
+function consoleLine({ timeUs, node, line }: SimEvent & { type: "console" }): string {
+  const seconds = Math.max(0, timeUs / US_PER_S).toFixed(3)
+  return `${seconds.padStart(8)} s  node ${node}: ${printable(line)}`
+}
