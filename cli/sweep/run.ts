@@ -114,7 +114,7 @@ function meansTable({ axes, metrics, points }: SweepResults): string {
     ...Object.values(metrics).map(({ mean, high }) =>
       mean === undefined
         ? "-"
-        : `${short(mean, 3)}${high === undefined ? "" : ` ± ${short(high - mean, 2)}`}`,
+        : `${short(mean, 4)}${high === undefined ? "" : ` ± ${short(high - mean, 2)}`}`,
     ),
   ])
   return formatTable([[...axes.map(axis => axis.name), ...metrics], ...rows])

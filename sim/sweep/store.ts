@@ -4,7 +4,6 @@ import { createHash, randomUUID } from "node:crypto"
 import {
   accessSync,
   constants,
-  existsSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -36,8 +35,7 @@ const storedSchema = z.object({
 /** The stored result of a run. Undefined if there is none, or if a crash left it damaged. */
 export function readRun(folder: string, run: PlannedRun): FinishedRun | undefined {
   const file = runFile(folder, run)
-  if (!existsSync(file)) return undefined
-  const data = parseJson(readFileSync(file, "utf8"))
+  const data = readJson(file)
   if (typeof data !== "object" || !data) return undefined
   checkShape(z.object({ version: formatVersion(RESULTS_VERSION) }), data, () => ({ file }))
   const stored = storedSchema.safeParse(data).data
@@ -101,9 +99,10 @@ export function currentBuild(): string {
   return hash.digest("hex").slice(0, 12)
 }
 
-function parseJson(text: string): unknown {
+/** Undefined if the file is missing or damaged. */
+export function readJson(file: string): unknown {
   try {
-    return JSON.parse(text)
+    return JSON.parse(readFileSync(file, "utf8"))
   } catch {
     return undefined
   }
