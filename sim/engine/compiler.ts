@@ -77,7 +77,7 @@ function projectOf(folder: string): string | undefined {
 }
 
 /** A file and all that it imports by relative path. */
-function sourcesOf(file: string, sources = new Map<string, string>()): Map<string, string> {
+export function sourcesOf(file: string, sources = new Map<string, string>()): Map<string, string> {
   if (sources.has(file)) return sources
   const text = readTextFile(file)
   sources.set(file, text)
