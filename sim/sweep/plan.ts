@@ -1,6 +1,8 @@
 // The runs that a study stands for: each combination of its axes' values, with each seed.
 
 import { createHash } from "node:crypto"
+import { resolve } from "node:path"
+import { sourcesOf } from "../engine/compiler.js"
 import { packageVersion } from "../package.js"
 import { LIMITS } from "../scenario/limits.js"
 import { buildScenario } from "../scenario/load.js"
@@ -122,8 +124,13 @@ function withFileNames(data: Record<string, unknown>, values: Point): Record<str
 function essence(value: unknown, path: KeyPath, source: Source, fileDigests: Map<string, string>): unknown {
   if (namesFile(String(path.at(-1)), value)) {
     const file = source.file(path, value)
-    if (!fileDigests.has(file))
-      fileDigests.set(file, digest(readTextFile(file, { maxBytes: LIMITS.ns2FileBytes })))
+    if (!fileDigests.has(file)) {
+      const isProgram = path.at(-1) === "program"
+      const texts = isProgram
+        ? [...sourcesOf(resolve(file)).values()]
+        : readTextFile(file, { maxBytes: LIMITS.ns2FileBytes })
+      fileDigests.set(file, digest(texts))
+    }
     return fileDigests.get(file)
   }
   if (typeof value !== "object" || value === null) return value

@@ -72,6 +72,14 @@ describe("a run's fingerprint", () => {
     expect(fingerprint(reworded, run1.replaceAll("\n", "\r\n"))).toBe(fingerprint(study))
   })
 
+  test("changes with what a program imports, and a program runs on the bytecode engine", () => {
+    const [first, second] = ["1", "2"].map(
+      value => plan(`${BASE}  program: node.ts`, { "node.ts": 'import "./part"', "part.ts": value }).runs[0],
+    )
+    expect(first.fingerprint).not.toBe(second.fingerprint)
+    expect(first.input.data.engine).toBe("bytecode")
+  })
+
   test("changes with the scenario and with a file that it names", () => {
     expect(fingerprint(study.replace("5", "6"))).not.toBe(fingerprint(study))
     expect(fingerprint(study, run1.replace("Y_ 1", "Y_ 2"))).not.toBe(fingerprint(study))
