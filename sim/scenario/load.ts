@@ -57,6 +57,10 @@ export function loadScenario(path: string | undefined, overrides: ScenarioOverri
   if (path === undefined) return defineScenario({}, overrides)
   const warnings: string[] = []
   const { data, locate } = openYamlFile(path, { onWarning: warning => warnings.push(warning) })
+  if (typeof data === "string" && /\$(ns|node)/.test(data))
+    throw new InputError("this is an ns-2 file, not a scenario; give it to --movement or --traffic", {
+      file: path,
+    })
   const source = new Source(dirname(path), locate)
   source.warnings.push(...warnings)
   return buildScenario(data, source, overrides, parse(path).name)

@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs"
 import { isAbsolute, join } from "node:path"
 import type { InputError } from "../errors.js"
 import { type KeyPath, type Locate, problemAt } from "../text/schema.js"
-import { quote } from "../text/wording.js"
+import { printable, quote } from "../text/wording.js"
 
 /** Where a scenario was written, so that its files can be found and its problems placed. */
 export class Source {
@@ -25,7 +25,7 @@ export class Source {
   file(path: KeyPath, name: string): string {
     const candidates = [name, name.replaceAll("\\", "/")].map(n => (isAbsolute(n) ? n : join(this.folder, n)))
     const found = candidates.find(existsSync)
-    if (!found) throw this.problem(path, `no such file: ${candidates[0]}`)
+    if (!found) throw this.problem(path, `no such file: ${printable(candidates[0])}`)
     if (statSync(found).isDirectory()) throw this.problem(path, `${quote(name)} is a folder, not a file`)
     return found
   }

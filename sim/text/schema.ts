@@ -133,7 +133,8 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     }
     case "too_small":
       if (issue.origin === "array") return `needs at least ${issue.minimum} in the list`
-      if (issue.origin === "string") return `needs at least ${issue.minimum} characters`
+      if (issue.origin === "string")
+        return issue.input === "" ? "must not be empty" : `needs at least ${issue.minimum} characters`
       return `must be ${issue.inclusive ? "at least" : "more than"} ${issue.minimum}, found ${found}`
     case "too_big":
       if (issue.origin === "array") return `the list is longer than the limit of ${issue.maximum}`

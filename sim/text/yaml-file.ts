@@ -21,7 +21,8 @@ export interface YamlFile {
   locate: (path: KeyPath) => Place
 }
 
-export const MAX_YAML_BYTES = 4 * MIB
+/** The parser takes over a second for each MiB. */
+export const MAX_YAML_BYTES = 2 * MIB
 /** Values, once aliases are expanded. A few lines of aliases to aliases can stand for billions. */
 const MAX_VALUES = 2_000_000
 const MAX_DEPTH = 32
