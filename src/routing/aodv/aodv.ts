@@ -53,9 +53,14 @@ export class Aodv extends Router {
       if (!isOurs) this.onReply(packet, from)
     } else if (kind === Kind.Error) {
       this.breaks.onError(packet, from)
-    } else {
+    } else if (!this.onOtherKind(packet, from)) {
       context.note(Note.Malformed, from)
     }
+  }
+
+  /** Takes a packet of a descendant's own kind. False if it is none, or too short. */
+  onOtherKind(_packet: Buffer, _from: number): boolean {
+    return false
   }
 
   override tick(): void {
@@ -159,8 +164,12 @@ export class Aodv extends Router {
     } else if (packet[PacketAt.Ttl] > 1) {
       packet[PacketAt.Ttl]--
       this.advertise(packet, back)
-      this.broadcastRequest(packet)
+      this.relayRequest(packet)
     }
+  }
+
+  relayRequest(packet: Buffer): void {
+    this.broadcastRequest(packet)
   }
 
   /** AODV discards every copy of a request but the first. `request` is its row in `requests`. */
