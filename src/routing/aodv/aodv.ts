@@ -224,11 +224,16 @@ export class Aodv extends Router {
 
   /** Sends a Reply that offers `route` to the far end of `toward`. */
   offerRoute(route: number, toward: number, id: number): void {
+    this.passReply(this.replyFromTable(route, this.routes.rows.getAt(toward, "i32"), id), route, toward)
+  }
+
+  /** A Reply for `target`, good for as long as our own `route`. */
+  replyFromTable(route: number, target: number, id: number): Buffer {
     const rows = this.routes.rows
-    const reply = newPacket(Kind.Reply, RrepAt.End, rows.getAt(route, "i32"), rows.getAt(toward, "i32"), id)
+    const reply = newPacket(Kind.Reply, RrepAt.End, rows.getAt(route, "i32"), target, id)
     const leftMs = rows.getAt(route + RouteAt.ExpiresAt, "u32") - this.context.now
     reply.setAt(RrepAt.Lifetime, "u16", Math.min(leftMs, 0xffff))
-    this.passReply(reply, route, toward)
+    return reply
   }
 
   onReply(packet: Buffer, from: number): void {
