@@ -1,3 +1,4 @@
+import { OaomdvKind } from "../../src/routing/aomdv/packets.js"
 import { FRAME_MAGIC, FrameAt, SEALED } from "../../src/wire/frame.js"
 import { Kind } from "../../src/wire/packets.js"
 
@@ -14,6 +15,7 @@ export const KIND_NAMES: Record<number, string> = {
   [Kind.Request]: "RREQ",
   [Kind.Reply]: "RREP",
   [Kind.Error]: "RERR",
+  [OaomdvKind.ReplyAck]: "RREP_ACK",
 }
 
 /** A frame's kind, which is in the clear even in a keyed network; 0 for a frame that is not ours. */

@@ -5,6 +5,7 @@
 // is A, to everyone: S's request for D, on the path whose label is A.
 
 import { LostAt } from "../../src/routing/aodv/packets.js"
+import { OaomdvKind } from "../../src/routing/aomdv/packets.js"
 import { mpOf } from "../../src/routing/mp.js"
 import { EVERYONE } from "../../src/wire/frame.js"
 import {
@@ -24,6 +25,7 @@ import {
 import { reasonName } from "../../src/wire/events.js"
 import type { DecodedFrame } from "./frames.js"
 import { kindName } from "./kinds.js"
+import { multipathDetails, replyAckDetails } from "./multipath-notation.js"
 
 /** A node's name, by default its id. */
 export type Namer = (id: number) => string
@@ -37,6 +39,7 @@ const DETAILS: Record<number, (packet: Buffer, name: Namer) => string> = {
   [Kind.Request]: advertDetails,
   [Kind.Reply]: advertDetails,
   [Kind.Error]: errorDetails,
+  [OaomdvKind.ReplyAck]: replyAckDetails,
 }
 
 const FLAG_WORDS: [Flag, string][] = [
@@ -77,9 +80,10 @@ function formatPacket(packet: Buffer, name: Namer): string {
     .join(" ")
 }
 
-function advertDetails(packet: Buffer): string {
+function advertDetails(packet: Buffer, name: Namer): string {
   // The baselines' adverts are longer than MP-AOMDV's, and have no MP.
-  if (packet.length > AdvertAt.End) return `hops ${packet[AdvertAt.Hops]}`
+  if (packet.length > AdvertAt.End)
+    return `hops ${packet[AdvertAt.Hops]} ${multipathDetails(packet, name)}`.trimEnd()
   return `hops ${packet[AdvertAt.Hops]} mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`
 }
 

@@ -81,7 +81,8 @@ export class Failsafe extends Multipath {
         if (rows[path + TimedPathAt.Marks] !== REPLIED) continue
         this.refreshAt = context.after(hellos.intervalMs)
         const row = neighbours.find(rows.getAt(path + PathAt.Next, "u16"))
-        if (!row || context.now - neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") > silenceMs) continue
+        if (!row || context.now - neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") > silenceMs)
+          continue
         routes.keepPath(route, path, Math.max(REVERSE_ROUTE_MS, silenceMs))
         hellos.noteTraffic()
       }
@@ -148,7 +149,8 @@ export class Failsafe extends Multipath {
     this.advertise(reply, route)
     for (let way = main, left = rows[back + RouteAt.PathCount]; left > 0; left--) {
       const to = rows.getAt(way + PathAt.Next, "u16")
-      const isBypass = (isOnPrimary || isListed(reply, to)) && rows[way + PathAt.Hops] <= rows[back + RouteAt.Advertised]
+      const isBypass =
+        (isOnPrimary || isListed(reply, to)) && rows[way + PathAt.Hops] <= rows[back + RouteAt.Advertised]
       if ((way === main || isBypass) && !routes.pathWith(route, PathAt.Next, to)) {
         const copy = copyOf(reply, 0, reply.length)
         copy[PacketAt.Flags] = way === main ? type : PathType.FailSafe
