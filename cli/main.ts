@@ -2,7 +2,10 @@ import { Command, CommanderError } from "commander"
 import { InputError } from "../sim/errors.js"
 import { packageVersion } from "../sim/package.js"
 import { addFitCommand } from "./commands/fit.js"
+import { addGatewayCommand } from "./commands/gateway.js"
 import { addKeygenCommand } from "./commands/keygen.js"
+import { addLogCommand } from "./commands/log.js"
+import { addPlanCommand } from "./commands/plan.js"
 import { addSimCommand } from "./commands/sim.js"
 import { addSweepCommand } from "./commands/sweep.js"
 
@@ -15,6 +18,9 @@ const COMMANDS: ((program: Command) => void)[] = [
   addSweepCommand,
   addKeygenCommand,
   addFitCommand,
+  addLogCommand,
+  addPlanCommand,
+  addGatewayCommand,
 ]
 
 const program = new Command("mpmesh")

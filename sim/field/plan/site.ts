@@ -15,6 +15,7 @@ export interface Site {
   /** The board settings of these names. */
   thresholdDbm: number
   fadeMarginDb: number
+  strict: boolean
   warnings: string[]
 }
 
@@ -60,6 +61,7 @@ export function siteOfScenario(scenario: Scenario): Site {
     links: links.filter(link => link.delivery >= LEAST_DELIVERY),
     thresholdDbm,
     fadeMarginDb,
+    strict: scenario.strict,
     warnings: [
       ...scenario.warnings,
       ...(changes ? ["the scenario changes over time; this is how it starts"] : []),
@@ -87,6 +89,7 @@ export function siteOfTrace(trace: LinkTrace, radio: RadioProfile): Site {
     links: links.filter(link => link.delivery >= LEAST_DELIVERY),
     thresholdDbm,
     fadeMarginDb,
+    strict: false,
     warnings,
   }
 }

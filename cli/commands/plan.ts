@@ -1,0 +1,23 @@
+import type { Command } from "commander"
+import { wholeNumber } from "../arguments.js"
+import type { PlanFlags } from "../field/run-plan.js"
+
+export function addPlanCommand(program: Command): void {
+  program
+    .command("plan")
+    .description("find the weak spots of a site, from a survey log or a scenario")
+    .argument("<file>", "a log, a K7 trace, a scenario (.yaml), or a bundled example's name")
+    .option("--sink <id>", "where the data go (default: where a scenario sends them)", wholeNumber(0, 0xfffe))
+    .option(
+      "--radio <name|profile.yaml>",
+      "whose threshold and range to use (default: the scenario's, or espnow)",
+    )
+    .option("--strict", "give MP by the paper's formula")
+    .option("--channel <n>", "of a log with several (default: the one with most rows)", wholeNumber(0, 255))
+    .option("--seed <n>", "of a scenario's layout and shadowing", wholeNumber(0))
+    .option("--json", "print the plan as one JSON object")
+    .action(async (file: string, flags: PlanFlags) => {
+      const { runPlan } = await import("../field/run-plan.js")
+      await runPlan(file, flags)
+    })
+}
