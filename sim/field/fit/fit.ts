@@ -70,6 +70,12 @@ export async function fitLogs(
 
   if (leastSquares) warnings.push(...doubtsAbout(leastSquares, tally, metresAssumed))
   else warnings.push("the log has no spread of distances, so only delivery against RSSI is fitted")
+  if (leastSquares && direct) {
+    warnings.push(
+      "rows that are means hide which readings were lost, and a link that was never heard has no row, so the " +
+        "exponent may still be too low: a walk test (mpmesh log --walk) measures it better",
+    )
+  }
   if (joint && !corrected && joint.model.exponent - leastSquares!.exponent > NOTABLE_EXPONENT_SHIFT) {
     const floor = Math.round(joint.curve.thresholdDbm)
     warnings.push(

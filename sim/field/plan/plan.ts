@@ -118,7 +118,7 @@ export function planSite(site: Site, sinkId: number): Plan {
 
 function pairUp(site: Site): PlannedLink[] {
   const byEnds = new Map(site.links.map(link => [`${link.from} ${link.to}`, link]))
-  const works = (link?: SiteLink): link is SiteLink => link !== undefined && link.delivery >= WORKING_DELIVERY
+  const works = (link?: SiteLink) => link !== undefined && link.delivery >= WORKING_DELIVERY
   const isGood = ({ rssiDbm, delivery }: SiteLink) =>
     delivery >= GOOD_DELIVERY && rssiDbm >= site.thresholdDbm + site.fadeMarginDb
   return site.links
