@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander"
 import { PROTOCOLS } from "../../sim/protocols.js"
 import type { EngineName, LinkMode, SettingValues } from "../../sim/scenario/types.js"
-import { addSetting, positiveNumber, wholeNumber } from "../arguments.js"
+import { addSetting, numberFrom, positiveNumber, wholeNumber } from "../arguments.js"
 import { bundledNames } from "../bundled.js"
 
 export interface SimFlags {
@@ -10,6 +10,9 @@ export interface SimFlags {
   duration?: number
   radio?: string
   link?: LinkMode
+  links?: string
+  linksChannel?: number
+  linksFrom?: number
   protocol?: string
   strict?: boolean
   engine?: EngineName
@@ -32,6 +35,13 @@ export function addSimCommand(program: Command): void {
     .option("--duration <seconds>", "simulated time (default: until everything has happened)", positiveNumber)
     .option("--radio <name|file>", "espnow (the default), wavelan, or a profile")
     .addOption(new Option("--link <mode>", "how frames reach the next hop").choices(["broadcast", "unicast"]))
+    .addOption(
+      new Option("--links <file>", "replay a survey log or a K7 trace, in place of geometry").conflicts(
+        "movement",
+      ),
+    )
+    .option("--links-channel <n>", "its channel (default: the one with most rows)", wholeNumber(0, 255))
+    .option("--links-from <seconds>", "how far into it to start", numberFrom(0, 1e9))
     .option("--protocol <name>", "mp-aomdv (the default), or one of those below")
     .option("--strict", "turn off every refinement that is not in the protocol's paper")
     .addOption(

@@ -21,7 +21,7 @@ const LINE_OF_FOUR: ScenarioInput = {
 const PROGRESS_STEPS = 1000
 
 export async function runSim(argument: string | undefined, flags: SimFlags): Promise<void> {
-  const scenario = scenarioOf(argument, flags)
+  const scenario = await scenarioOf(argument, flags)
   for (const warning of scenario.warnings) console.error(`warning: ${printable(warning)}`)
 
   const simulation = new Simulation(scenario)
@@ -35,7 +35,7 @@ export async function runSim(argument: string | undefined, flags: SimFlags): Pro
   if (crash) throw new RunError(`node ${crash.node} crashed at ${crash.at} s: ${crash.cause}`)
 }
 
-function scenarioOf(argument: string | undefined, flags: SimFlags): Scenario {
+async function scenarioOf(argument: string | undefined, flags: SimFlags): Promise<Scenario> {
   const { movement, traffic, duration, radio, link, protocol, strict, engine, seed, program } = flags
   const encrypted = flags.open ? false : flags.encrypted
   const overrides = {
@@ -53,11 +53,17 @@ function scenarioOf(argument: string | undefined, flags: SimFlags): Scenario {
     settings: flags.set,
   }
 
+  if (flags.links !== undefined) {
+    const { replayedScenario } = await import("../field/replayed-scenario.js")
+    return await replayedScenario(argument, flags.links, flags, overrides)
+  }
+  if ((flags.linksChannel ?? flags.linksFrom) !== undefined)
+    throw new InputError("--links-channel and --links-from go with --links")
   if (argument !== undefined) return loadScenario(fileOrBundled(argument, "examples"), overrides)
   if (movement) return loadScenario(undefined, overrides)
   if (program) return defineScenario(LINE_OF_FOUR, overrides)
   throw new InputError(
-    `give a scenario file, --movement, --program, or an example: ${bundledNames("examples").join(", ")}`,
+    `give a scenario file, --movement, --links, --program, or an example: ${bundledNames("examples").join(", ")}`,
   )
 }
 

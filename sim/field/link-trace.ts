@@ -2,7 +2,8 @@
 
 import { InputError } from "../errors.js"
 import { quote } from "../text/wording.js"
-import { describeLeftOut, readLog, type Reading } from "./read-log.js"
+import { withSilences, type Row } from "./k7.js"
+import { describeLeftOut, readLog } from "./read-log.js"
 
 export interface LinkTrace {
   file: string
@@ -34,15 +35,15 @@ export const MAX_TRACE_ROWS = 2_000_000
 export const MAX_TRACE_NODES = 1000
 /** Rows are pooled until they cover this many beacons, since the loss of one says little about the next. */
 const MIN_STEP_BEACONS = 10
-/** A K7 sender's burst takes seconds, and its receivers' rows are stamped a little apart. */
-const BURST_S = 60
 /** A board that has listened this long without hearing a neighbour could not hear it. */
 const LISTENED_S = 30
 
-type Row = Pick<Reading, "timeMs" | "rssiDbm" | "loss" | "beacons"> & { from: number; to: number }
-
-/** Without a `channel`, it takes the one with the most rows. */
-export async function readLinkTrace(file: string, channel?: number): Promise<LinkTrace> {
+/** Without a `channel`, it takes the one with the most rows, and says that `channelFlag` picks another. */
+export async function readLinkTrace(
+  file: string,
+  channel?: number,
+  channelFlag = "--channel",
+): Promise<LinkTrace> {
   const names = new Map<string, number>()
   const numberOf = (name: string) => names.get(name) ?? names.set(name, names.size).size - 1
   const byChannel = new Map<string, Row[]>()
@@ -61,7 +62,9 @@ export async function readLinkTrace(file: string, channel?: number): Promise<Lin
   const warnings = [...log.warnings, ...log.leftOut.map(describeLeftOut)]
   if (count === 0) throw new InputError(["there are no rows of links", ...warnings].join("\n  "), { file })
 
-  const rows = chooseChannel(file, byChannel, channel, warnings).sort((a, b) => a.timeMs - b.timeMs)
+  const rows = chooseChannel(file, byChannel, channel, channelFlag, warnings).sort(
+    (a, b) => a.timeMs - b.timeMs,
+  )
   const numbered = [...names.keys()].every(name => /^\d+$/.test(name) && Number(name) < 0xffff)
   const nodes = [...names.keys()].map((name, index) =>
     numbered ? { id: Number(name) } : { id: index + 1, name },
@@ -90,52 +93,29 @@ export async function readLinkTrace(file: string, channel?: number): Promise<Lin
 const canonical = (name: string): string =>
   /^\d{1,9}([.,]0+)?$/.test(name) ? String(parseInt(name, 10)) : name
 
+const quoted = (channel: string): string => (/^\d+$/.test(channel) ? channel : quote(channel))
+
 function chooseChannel(
   file: string,
   byChannel: Map<string, Row[]>,
   asked: number | undefined,
+  flag: string,
   warnings: string[],
 ) {
   const channels = [...byChannel.keys()].filter(key => key !== "").sort((a, b) => Number(a) - Number(b))
   const busiest = channels.toSorted((a, b) => byChannel.get(b)!.length - byChannel.get(a)!.length)[0]
   const chosen = asked === undefined ? busiest : String(asked)
   if (channels.length > 0 && !byChannel.has(chosen)) {
-    const known = channels.slice(0, 32).map(key => (/^\d+$/.test(key) ? key : quote(key)))
+    const known = channels.slice(0, 32).map(quoted)
     throw new InputError(`there are no rows on channel ${chosen}, only on ${known.join(", ")}`, { file })
   }
   if (channels.length > 1 && asked === undefined) {
     warnings.push(
-      `${file} has ${channels.length} channels; this is channel ${chosen}, and --channel picks another`,
+      `${file} has ${channels.length} channels; this is channel ${quoted(chosen)}, and ${flag} picks another`,
     )
   }
   // A row with no channel holds for all.
   return [...(byChannel.get(chosen) ?? []), ...(byChannel.get("") ?? [])]
-}
-
-/** K7 has no row for a link that heard nothing of a burst. This adds those rows, and aligns each burst's times. */
-function withSilences(rows: readonly Row[]): Row[] {
-  const senders = new Map<
-    number,
-    { receivers: Set<number>; bursts: { first: Row; rows: Map<number, Row> }[] }
-  >()
-  for (const row of rows) {
-    if (!senders.has(row.from)) senders.set(row.from, { receivers: new Set(), bursts: [] })
-    const { receivers, bursts } = senders.get(row.from)!
-    const last = bursts.at(-1)
-    if (!last || last.rows.has(row.to) || row.timeMs - last.first.timeMs > BURST_S * 1000) {
-      bursts.push({ first: row, rows: new Map() })
-    }
-    bursts.at(-1)!.rows.set(row.to, row)
-    receivers.add(row.to)
-  }
-  return [...senders.values()].flatMap(({ receivers, bursts }) =>
-    bursts.flatMap(({ first, rows }) =>
-      [...receivers].map(to => ({
-        ...(rows.get(to) ?? { ...first, to, rssiDbm: NaN, loss: 1 }),
-        timeMs: first.timeMs,
-      })),
-    ),
-  )
 }
 
 /** `rows` are in order of time for each link. */

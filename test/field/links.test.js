@@ -4,7 +4,7 @@ import { formatLogRow, LOG_HEADER } from "../../sim/field/log-format.js"
 import { replayLinks } from "../../sim/field/replay.js"
 import { deliveryChance } from "../../sim/radio/propagation.js"
 import { defineScenario } from "../../sim/scenario/load.js"
-import { needPublicData } from "../support/programs.js"
+import { mpmesh, needPublicData, scratchFile } from "../support/programs.js"
 import { saved } from "./logs.js"
 
 const K7 = `{"location": "shed", "node_count": 4, "channels": [11, 12], "start_date": "2025-03-01T10:00:00.0"}
@@ -44,6 +44,17 @@ describe("a K7 trace", () => {
     expect(stepsOf(await traceOf(K7), 0, 2)).toEqual([
       [0, -96, 0.25],
       [300, NaN, 0],
+    ])
+  })
+
+  test("has a sender fall silent when it misses its turn", async () => {
+    const rows = ["0,0,1", "10,1,0", "20,2,0", "300,0,1", "310,1,0", "600,0,1"].map(
+      row => `${row},11,-60,1,100\n`,
+    )
+    const trace = await traceOf(K7.split(/^2025/m)[0] + rows.join(""))
+    expect(stepsOf(trace, 2, 0)).toEqual([
+      [20, -60, 1],
+      [310, NaN, 0],
     ])
   })
 
@@ -110,5 +121,34 @@ describe("a replay", () => {
       { at: 20, link: { from: 0, to: 2, loss: 1 } },
     ])
     expect(() => replayLinks(scenario(60), trace, 301)).toThrow("300 s long")
+  })
+})
+
+describe("mpmesh sim --links", () => {
+  const summaryOf = (...args) => JSON.parse(mpmesh(["sim", ...args, "--json"]).stdout)
+
+  test("carries messages for as long as the log had the link", () => {
+    const both = (seconds, rssiDbm, heard) =>
+      [1, 2].map(id => [seconds, id, 3 - id, rssiDbm, heard, 20 - heard])
+    const log = scratchFile("log.csv", logOf([...both(0, -60, 20), ...both(10, undefined, 0)]))
+    const scenario = scratchFile(
+      "run.yaml",
+      "duration: 20\nflows: [{ from: 2, to: 1, start: 0.5, interval: 1 }]",
+    )
+    expect(summaryOf(scenario, "--links", log, "--engine", "native")).toMatchObject({
+      sent: 20,
+      delivered: 10,
+    })
+  })
+
+  test("replays the Grenoble testbed on 50 VMs, and all 49 senders get through", context => {
+    const { nodes, flows } = summaryOf(
+      "--links",
+      needPublicData(context, "links/grenoble.k7.gz"),
+      "--duration",
+      "25",
+    )
+    expect(nodes).toBe(50)
+    expect(flows.filter(flow => flow.delivered > 0)).toHaveLength(49)
   })
 })

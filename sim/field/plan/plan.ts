@@ -137,7 +137,7 @@ function pairUp(site: Site): PlannedLink[] {
       if (!works(back))
         return (back?.delivery ?? 0) < forth.delivery / 2 ? [{ from, to, kind: "one-way", ...ways }] : []
       return from < to
-        ? [{ from, to, kind: isGood(forth) && isGood(back) ? "good" : "marginal", ...ways }]
+        ? [{ from, to, kind: isGood(forth) && isGood(back!) ? "good" : "marginal", ...ways }]
         : []
     })
     .sort((a, b) => a.from - b.from || a.to - b.to)
