@@ -7,7 +7,7 @@ import { Note } from "../../wire/events.js"
 import { EVERYONE } from "../../wire/frame.js"
 import { AdvertAt, HopAt, Kind, MAX_HOPS, newPacket, PacketAt } from "../../wire/packets.js"
 import type { Search } from "../discovery.js"
-import { MAX_REQUESTS, RequestAt, Requests } from "../requests.js"
+import { RequestAt, Requests } from "../requests.js"
 import { Router } from "../router.js"
 import { MAX_ROUTES, NOT_ADVERTISED, PathAt, RouteAt, Routes } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
@@ -15,6 +15,7 @@ import { Breaks } from "./breaks.js"
 import {
   BLACKLIST_MS,
   JITTER_MS,
+  REMEMBERED_REQUESTS,
   REVERSE_ROUTE_MS,
   ringTraversalMs,
   RREQ_RETRIES,
@@ -37,7 +38,7 @@ export class Aodv extends Router {
 
   constructor(context: Context, ready: Buffer, routes: Routes) {
     super(context, ready, routes)
-    this.requests = new Requests(context, MAX_REQUESTS)
+    this.requests = new Requests(context, REMEMBERED_REQUESTS)
     this.breaks = new Breaks(context, this)
     this.hellos = new Hellos(context, this)
   }
@@ -270,7 +271,9 @@ export class Aodv extends Router {
     const neighbours = this.link.neighbours
     const row = packets[0][HopAt.Kind] === Kind.Reply ? neighbours.find(neighbour) : 0
     if (row) neighbours.rows.setAt(row + NeighbourAt.BarredUntil, "u32", this.context.now + BLACKLIST_MS)
-    this.breaks.loseLink(neighbour, packets)
+    // 6.11: it is data that show a route to be broken. What waited behind a routing packet gets its own try.
+    if (packets[0][HopAt.Kind] < Kind.Greeting) return this.breaks.loseLink(neighbour, packets)
+    for (let i = 1; i < packets.length; i++) this.queue.add(neighbour, packets[i], 0)
   }
 
   override stranded(packet: Buffer, from: number): void {

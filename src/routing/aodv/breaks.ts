@@ -54,7 +54,6 @@ export class Breaks {
       const target = packet.getAt(PacketAt.Target, "u16")
       if (router.routes.usable(target)) router.forward(packet, context.id)
       else if (this.isRepairing(target)) router.discovery.hold(packet)
-      else if (packet.getAt(PacketAt.Origin, "u16") === context.id) router.discovery.hold(packet)
       else context.drop(packet, Reason.LinkBroken)
     }
   }

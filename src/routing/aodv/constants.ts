@@ -16,6 +16,12 @@ export const BLACKLIST_MS = 5600
 /** ns-2's delay before a broadcast, at most. */
 export const JITTER_MS = 10
 
+/**
+ * The RFC remembers each request for 5.6 s. In a congested network a copy can wait longer than that in a queue, and a
+ * node that has forgotten the request floods it again. So this is well over what a queue holds.
+ */
+export const REMEMBERED_REQUESTS = 96
+
 export const MAX_REPAIR_TTL = 10
 export const LOCAL_ADD_TTL = 2
 
