@@ -13,14 +13,24 @@ export interface ProtocolInfo {
   router: Protocol
   /** The board settings that choose it within that program. */
   settings: SettingValues
+  /** What no two paths from one discovery share, if it promises that. test/properties holds it to this. */
+  disjoint?: "node" | "link"
+  /** The most next hops that it keeps for a destination, if it has a limit. Tested likewise. */
+  maxNextHops?: number
 }
 
 export const DEFAULT_PROTOCOL = "mp-aomdv"
 
 export const PROTOCOLS: Record<string, ProtocolInfo> = {
-  "mp-aomdv": { program: "main", router: mpAomdv, settings: {} },
-  "mp-aomdv-link": { program: "main", router: mpAomdv, settings: { disjoint: "link" } },
-  aodv: { program: "programs/aodv", router: aodv, settings: {} },
+  "mp-aomdv": { program: "main", router: mpAomdv, settings: {}, disjoint: "node", maxNextHops: 3 },
+  "mp-aomdv-link": {
+    program: "main",
+    router: mpAomdv,
+    settings: { disjoint: "link" },
+    disjoint: "link",
+    maxNextHops: 3,
+  },
+  aodv: { program: "programs/aodv", router: aodv, settings: {}, maxNextHops: 1 },
   aomdv: { program: "programs/aomdv", router: aomdv, settings: {} },
   oaomdv: { program: "programs/oaomdv", router: oaomdv, settings: {} },
   failsafe: { program: "programs/failsafe", router: failsafe, settings: {} },
