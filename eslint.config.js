@@ -11,7 +11,7 @@ export default ts.config(
     rules: { eqeqeq: "error", "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
   {
-    files: ["src/**/*.ts", "sim/**/*.ts", "cli/**/*.ts", "bench/**/*.ts"],
+    files: ["src/**/*.ts", "sim/**/*.ts", "cli/**/*.ts", "bench/**/*.ts", "viewer/**/*.ts"],
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
   },
   {
@@ -26,6 +26,14 @@ export default ts.config(
         { property: "slice", message: "It copies on the VM and aliases in Node. Use copyOf." },
         { object: "Math", property: "random", message: "Use the node's seeded Context.random." },
       ],
+    },
+  },
+  {
+    files: ["viewer/**/*.ts", "test/observe/**/*.js"],
+    languageOptions: { globals: globals.browser },
+    // A name from a scenario must stay text.
+    rules: {
+      "no-restricted-properties": ["error", { property: "innerHTML" }, { property: "insertAdjacentHTML" }],
     },
   },
   // A DeviceScript closure cannot capture `this`.

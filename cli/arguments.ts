@@ -36,3 +36,8 @@ export function addSetting(text: string, settings: SettingValues = {}): SettingV
       : value
   return { ...settings, [name]: typed }
 }
+
+/** Gathers a repeated flag's values. */
+export function addText(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text]
+}

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander"
 import { InputError } from "../sim/errors.js"
 import { packageVersion } from "../sim/package.js"
+import { addDecodeCommand } from "./commands/decode.js"
 import { addFitCommand } from "./commands/fit.js"
 import { addGatewayCommand } from "./commands/gateway.js"
 import { addKeygenCommand } from "./commands/keygen.js"
@@ -16,6 +17,7 @@ const EXIT_BAD_INPUT = 2
 const COMMANDS: ((program: Command) => void)[] = [
   addSimCommand,
   addSweepCommand,
+  addDecodeCommand,
   addKeygenCommand,
   addFitCommand,
   addLogCommand,

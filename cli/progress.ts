@@ -4,8 +4,8 @@ import { SingleBar } from "cli-progress"
 export class Progress {
   private readonly bar?: SingleBar
 
-  constructor(total: number, unit: string) {
-    if (!process.stderr.isTTY) return
+  constructor(total: number, unit: string, wanted = true) {
+    if (!wanted || !process.stderr.isTTY) return
     this.bar = new SingleBar({
       format: `{bar} {value}/{total} ${unit}, {eta_formatted} left`,
       barCompleteChar: "█",

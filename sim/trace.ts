@@ -1,8 +1,12 @@
 // One line of text for an event, in the notation of wire/notation.ts.
 
+import { EVERYONE } from "../src/wire/frame.js"
+import { InputError } from "./errors.js"
 import type { SimEvent, SimPath } from "./events.js"
 import { networkKey } from "./run/provision.js"
 import type { Scenario } from "./scenario/types.js"
+import { US_PER_S } from "./scheduler.js"
+import { printable, quote, suggest } from "./text/wording.js"
 import { decodeFrame } from "./wire/frames.js"
 import { formatFrame, formatMp, type Namer, namer } from "./wire/notation.js"
 
@@ -10,9 +14,8 @@ import { formatFrame, formatMp, type Namer, namer } from "./wire/notation.js"
 export type Describe = (event: SimEvent) => string | undefined
 
 export function describer(scenario: Scenario): Describe {
-  const name = namer(new Map(scenario.nodes.flatMap(node => (node.name ? [[node.id, node.name]] : []))))
-  const networks = new Set(scenario.encrypted ? scenario.nodes.map(node => node.network) : [])
-  const keys = [...networks].map(network => networkKey(scenario, network))
+  const name = namerOf(scenario)
+  const keys = keysOf(scenario)
   return event => {
     switch (event.type) {
       case "transmission": {
@@ -49,6 +52,35 @@ export function describer(scenario: Scenario): Describe {
         return undefined
     }
   }
+}
+
+export function namerOf(scenario: Scenario): Namer {
+  return namer(new Map(scenario.nodes.flatMap(node => (node.name ? [[node.id, node.name]] : []))))
+}
+
+/** The key of each of the scenario's networks. */
+export function keysOf(scenario: Scenario): Buffer[] {
+  const networks = new Set(scenario.encrypted ? scenario.nodes.map(node => node.network) : [])
+  return [...networks].map(network => networkKey(scenario, network))
+}
+
+/** The id of the node that a user means by an id or a name. Without a scenario, any id will do. */
+export function nodeNamed(text: string, scenario?: Scenario): number {
+  const id = /^\d+$/.test(text) ? Number(text) : NaN
+  if (!scenario) {
+    if (id < EVERYONE) return id
+    throw new InputError(`${quote(text)} is no node's id; names need the scenario`)
+  }
+  const node = scenario.nodes.find(node => node.id === id) ?? scenario.nodes.find(node => node.name === text)
+  if (node) return node.id
+  const names = scenario.nodes.flatMap(node => (node.name ? [printable(node.name)] : [])).slice(0, 20)
+  const hint = Number.isNaN(id) && names.length > 0 ? `; ${suggest(text, names)}` : ""
+  throw new InputError(`the scenario has no node ${quote(text)}${hint}`)
+}
+
+/** Seconds, to the microsecond, in a column. */
+export function formatTime(timeUs: number): string {
+  return (Math.round(timeUs) / US_PER_S + 0).toFixed(6).padStart(11)
 }
 
 function formatPaths(paths: SimPath[], name: Namer): string {

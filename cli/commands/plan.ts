@@ -16,6 +16,7 @@ export function addPlanCommand(program: Command): void {
     .option("--channel <n>", "of a log with several (default: the one with most rows)", wholeNumber(0, 255))
     .option("--seed <n>", "of a scenario's layout and shadowing", wholeNumber(0))
     .option("--json", "print the plan as one JSON object")
+    .option("--report <file.html>", "also write the plan as a page with a map")
     .action(async (file: string, flags: PlanFlags) => {
       const { runPlan } = await import("../field/run-plan.js")
       await runPlan(file, flags)

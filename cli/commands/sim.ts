@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander"
 import { PROTOCOLS } from "../../sim/protocols.js"
 import type { EngineName, LinkMode, SettingValues } from "../../sim/scenario/types.js"
-import { addSetting, numberFrom, positiveNumber, wholeNumber } from "../arguments.js"
+import { addSetting, addText, numberFrom, positiveNumber, wholeNumber } from "../arguments.js"
 import { bundledNames } from "../bundled.js"
 
 export interface SimFlags {
@@ -23,6 +23,11 @@ export interface SimFlags {
   encrypted?: boolean
   quiet?: boolean
   json?: boolean
+  report?: string
+  pcap?: string
+  trace?: boolean
+  traceNode?: string[]
+  traceFlow?: string[]
 }
 
 export function addSimCommand(program: Command): void {
@@ -57,6 +62,11 @@ export function addSimCommand(program: Command): void {
     .option("--encrypted", "run with a network key")
     .option("--quiet", "hide the boards' consoles")
     .option("--json", "print the summary as one JSON object; consoles go to standard error")
+    .option("--report <file.html>", "write a page that replays the run, and opens offline")
+    .option("--pcap <file>", "write the air as a capture, for Wireshark or mpmesh decode")
+    .option("--trace", "print a line for each protocol event; with --json, to standard error")
+    .option("--trace-node <node>", "trace only this id or name; may be repeated", addText)
+    .option("--trace-flow <from:to>", "trace only this flow and its routing; may be repeated", addText)
     .addHelpText(
       "after",
       () =>

@@ -13,6 +13,7 @@ export interface SweepFlags {
   fresh?: boolean
   dryRun?: boolean
   json?: boolean
+  report?: string
 }
 
 export function addSweepCommand(program: Command): void {
@@ -38,6 +39,12 @@ export function addSweepCommand(program: Command): void {
       ]),
     )
     .option("--json", "print the results as one JSON object")
+    .addOption(
+      new Option("--report <file.html>", "also write the plots and means as one page").conflicts([
+        "shard",
+        "dryRun",
+      ]),
+    )
     .addHelpText("after", () => `\nBundled studies: ${bundledNames("studies").join(", ")}`)
     .action(async (study: string, flags: SweepFlags) => {
       const { sweep } = await import("../sweep/run.js")

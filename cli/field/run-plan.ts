@@ -10,8 +10,10 @@ import {
 import { siteOfScenario, siteOfTrace, type Site } from "../../sim/field/plan/site.js"
 import { sinkOf } from "../../sim/field/sink.js"
 import { loadRadio } from "../../sim/radio/profile-file.js"
+import { planPage } from "../../sim/report/pages.js"
 import { loadScenario } from "../../sim/scenario/load.js"
 import { fileOrBundled } from "../bundled.js"
+import { OutputFile } from "../output-file.js"
 import { formatTable } from "../table.js"
 
 export interface PlanFlags {
@@ -21,6 +23,7 @@ export interface PlanFlags {
   channel?: number
   seed?: number
   json?: boolean
+  report?: string
 }
 
 /** A longer list is cut short, except in JSON. */
@@ -28,11 +31,15 @@ const MAX_LISTED = 20
 
 export async function runPlan(argument: string, flags: PlanFlags): Promise<void> {
   const file = fileOrBundled(argument, "examples")
+  const page = flags.report === undefined ? undefined : new OutputFile(flags.report, [file, flags.radio])
   const { site, sink } = await readSite(file, flags)
   if (sink === undefined) throw new InputError("say which node the data go to, with --sink", { file })
   const plan = planSite({ ...site, strict: flags.strict ?? site.strict }, sink)
   for (const warning of plan.warnings) console.error(`warning: ${warning}`)
   console.log(flags.json ? JSON.stringify(plan) : describe(plan))
+  if (!page) return
+  page.end(planPage(plan))
+  console.error(`Wrote ${page.path}`)
 }
 
 async function readSite(

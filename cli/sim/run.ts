@@ -9,6 +9,7 @@ import { printable } from "../../sim/text/wording.js"
 import { bundledNames, fileOrBundled } from "../bundled.js"
 import type { SimFlags } from "../commands/sim.js"
 import { Progress } from "../progress.js"
+import { isTraced, observe } from "./observers.js"
 import { formatSummary } from "./summary.js"
 import { Timeline } from "./timeline.js"
 
@@ -24,13 +25,15 @@ export async function runSim(argument: string | undefined, flags: SimFlags): Pro
   const scenario = await scenarioOf(argument, flags)
   for (const warning of scenario.warnings) console.error(`warning: ${printable(warning)}`)
 
-  const simulation = new Simulation(scenario)
-  const timeline = new Timeline(scenario)
+  const simulation = new Simulation(scenario, { detail: flags.report !== undefined || isTraced(flags) })
+  const writeFiles = observe(simulation, argument, flags)
+  const timeline = new Timeline(simulation)
   simulation.listen(event => timeline.add(event))
   await runToEnd(simulation, flags)
 
   const summary = simulation.finish()
   console.log(flags.json ? JSON.stringify(summary) : formatSummary(scenario, summary, timeline.rows()))
+  writeFiles(summary)
   const [crash] = summary.crashes
   if (crash) throw new RunError(`node ${crash.node} crashed at ${crash.at} s: ${crash.cause}`)
 }
@@ -68,9 +71,10 @@ async function scenarioOf(argument: string | undefined, flags: SimFlags): Promis
 }
 
 /** Shows progress and the boards' consoles meanwhile. */
-async function runToEnd(simulation: Simulation, { json, quiet }: SimFlags): Promise<void> {
+async function runToEnd(simulation: Simulation, flags: SimFlags): Promise<void> {
+  const { json, quiet } = flags
   const { duration } = simulation.scenario
-  const progress = new Progress(Math.ceil(duration), "simulated seconds")
+  const progress = new Progress(Math.ceil(duration), "simulated seconds", !isTraced(flags))
   simulation.listen(event => {
     if (event.type === "console" && !quiet)
       progress.print(json ? process.stderr : process.stdout, consoleLine(event))

@@ -2,6 +2,7 @@
 
 import type { Summary } from "../../sim/results.js"
 import type { Scenario } from "../../sim/scenario/types.js"
+import { counted, milliseconds, number, percent, spaced } from "../../sim/text/figures.js"
 import { printable } from "../../sim/text/wording.js"
 import { formatTable } from "../table.js"
 
@@ -41,7 +42,7 @@ function totals(summary: Summary): string[][] {
       `${number(confirmed)} confirmed to the sender, ${number(failed)} reported as failed`,
     Delay:
       delivered > 0 &&
-      `mean ${ms(summary.meanDelayMs)}, median ${ms(summary.medianDelayMs)}, 95th percentile ${ms(summary.p95DelayMs)}`,
+      `mean ${milliseconds(summary.meanDelayMs)}, median ${milliseconds(summary.medianDelayMs)}, 95th percentile ${milliseconds(summary.p95DelayMs)}`,
     Frames: `${number(summary.controlFrames)} control${perDelivery}, ${number(summary.dataFrames)} data, ${counted(summary.ackFrames, "hop acknowledgement")}`,
     Routing: [
       counted(summary.routeDiscoveries, "discovery", "discoveries"),
@@ -77,8 +78,8 @@ function flowRows({ nodes }: Scenario, summary: Summary): string[][] {
       .map(flow => [
         `${nameOf(flow.from)} → ${nameOf(flow.to)}`,
         `${number(flow.delivered)} of ${number(flow.sent)}`,
-        flow.delivered > 0 ? ms(flow.meanDelayMs) : "-",
-        flow.delivered > 1 ? ms(flow.longestGapMs) : "-",
+        flow.delivered > 0 ? milliseconds(flow.meanDelayMs) : "-",
+        flow.delivered > 1 ? milliseconds(flow.longestGapMs) : "-",
       ]),
   ]
 }
@@ -87,26 +88,6 @@ function flowRows({ nodes }: Scenario, summary: Summary): string[][] {
 function tally(counts: Record<string, number>): string {
   return Object.entries(counts)
     .sort((a, b) => b[1] - a[1])
-    .map(
-      ([reason, count]) =>
-        `${number(count)} ${reason.replace(/[A-Z]/g, letter => ` ${letter.toLowerCase()}`)}`,
-    )
+    .map(([reason, count]) => `${number(count)} ${spaced(reason)}`)
     .join(", ")
-}
-
-function counted(count: number, one: string, many = `${one}s`): string {
-  return `${number(count)} ${count === 1 ? one : many}`
-}
-
-function number(value: number): string {
-  return value.toLocaleString("en-US")
-}
-
-/** Rounded down, so that 100% means every one. */
-function percent(share: number): string {
-  return `${Math.floor(share * 10_000 + 1e-9) / 100}%`
-}
-
-function ms(value: number): string {
-  return value < 100 ? `${value.toFixed(1)} ms` : `${number(Math.round(value))} ms`
 }

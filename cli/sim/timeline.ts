@@ -1,6 +1,10 @@
 import type { SimEvent } from "../../sim/events.js"
-import type { Scenario, ScenarioEvent } from "../../sim/scenario/types.js"
+import { UsedLinks } from "../../sim/report/used-links.js"
+import type { ScenarioEvent } from "../../sim/scenario/types.js"
 import { US_PER_S } from "../../sim/scheduler.js"
+import type { Simulation } from "../../sim/simulation.js"
+import { namerOf } from "../../sim/trace.js"
+import type { Namer } from "../../sim/wire/notation.js"
 
 /** A longer story is for a trace to tell. */
 const MAX_ROWS = 16
@@ -8,16 +12,26 @@ const MAX_ROWS = 16
 /** What happened to a small mesh, and how its routing answered. */
 export class Timeline {
   private readonly moments: { at: number; text: string }[]
+  private readonly name: Namer
+  private readonly links: UsedLinks
 
-  constructor({ events, duration }: Scenario) {
+  constructor(simulation: Simulation) {
+    const { events, duration } = simulation.scenario
+    const name = (this.name = namerOf(simulation.scenario))
+    this.links = new UsedLinks(simulation, ({ from, to, usedUs }, nowUs) => {
+      const idle = ((nowUs - usedUs) / US_PER_S).toFixed(1)
+      const text = `${subject(from, name)} and ${name(to)} go out of range, ${idle} s after the link's last message`
+      this.moments.push({ at: nowUs / US_PER_S, text })
+    })
     this.moments = events
       .filter(({ at }) => at <= duration)
-      .map(event => ({ at: event.at, text: describe(event) }))
+      .map(event => ({ at: event.at, text: describe(event, name) }))
   }
 
   add(event: SimEvent): void {
     if (this.moments.length > MAX_ROWS) return
-    const text = describeAnswer(event)
+    this.links.add(event)
+    const text = describeAnswer(event, this.name)
     if (text) this.moments.push({ at: event.timeUs / US_PER_S, text })
   }
 
@@ -30,27 +44,31 @@ export class Timeline {
   }
 }
 
-function describe(event: ScenarioEvent): string {
-  if ("kill" in event) return `node ${event.kill} loses power`
-  if ("reboot" in event) return `node ${event.reboot} starts again`
-  if ("radio" in event) return `node ${event.radio.node}'s radio fails (${event.radio.fault})`
+function describe(event: ScenarioEvent, name: Namer): string {
+  if ("kill" in event) return `${subject(event.kill, name)} loses power`
+  if ("reboot" in event) return `${subject(event.reboot, name)} starts again`
+  if ("radio" in event) return `${subject(event.radio.node, name)}'s radio fails (${event.radio.fault})`
   const { from, to, rssi, loss, over } = event.link
   const changes = [
     rssi !== undefined && `goes to ${rssi} dBm${over ? ` over ${over} s` : ""}`,
     loss !== undefined && `loses ${Math.round(100 * loss)}% of frames`,
   ]
-  return `the link from ${from} to ${to} ${changes.filter(Boolean).join(" and ") || "changes"}`
+  return `the link from ${name(from)} to ${name(to)} ${changes.filter(Boolean).join(" and ") || "changes"}`
 }
 
-function describeAnswer(event: SimEvent): string | undefined {
+function describeAnswer(event: SimEvent, name: Namer): string | undefined {
   switch (event.type) {
     case "discovery":
-      return `node ${event.node} looks for a route to ${event.target}`
+      return `${subject(event.node, name)} looks for a route to ${name(event.target)}`
     case "linkBroken":
-      return `node ${event.node} finds its link to ${event.neighbour} broken`
+      return `${subject(event.node, name)} finds its link to ${name(event.neighbour)} broken`
     case "switched":
-      return `node ${event.node} now reaches ${event.target} through ${event.to}, not ${event.from}`
+      return `${subject(event.node, name)} now reaches ${name(event.target)} through ${name(event.to)}, not ${name(event.from)}`
     default:
       return undefined
   }
+}
+
+function subject(id: number, name: Namer): string {
+  return name(id) === String(id) ? `node ${id}` : name(id)
 }

@@ -3,11 +3,13 @@ import { RunError } from "../../sim/errors.js"
 import type { SweepResults } from "../../sim/sweep/analysis.js"
 import { checkMetrics } from "../../sim/sweep/metrics.js"
 import { describeRun, type PlannedRun, planStudy, runsOfShard } from "../../sim/sweep/plan.js"
+import { formatEstimate } from "../../sim/sweep/statistics.js"
 import { checkWritable, currentBuild } from "../../sim/sweep/store.js"
 import { loadStudy, type Study } from "../../sim/sweep/study.js"
 import { discardRuns, finishedRuns, makeRuns, mergeRuns } from "../../sim/sweep/sweep.js"
 import { fileOrBundled } from "../bundled.js"
 import type { SweepFlags } from "../commands/sweep.js"
+import { OutputFile } from "../output-file.js"
 import { Progress } from "../progress.js"
 import { formatTable } from "../table.js"
 
@@ -20,10 +22,11 @@ export async function sweep(argument: string, flags: SweepFlags): Promise<void> 
   for (const warning of plan.warnings.slice(0, WARNINGS_SHOWN)) console.error(`warning: ${warning}`)
   const folder = flags.out ?? join("out", parse(file).name)
   const runs = flags.shard ? runsOfShard(plan, flags.shard) : plan.runs
+  const page = flags.report === undefined ? undefined : new OutputFile(flags.report, [file])
 
   if (flags.merge) {
     mergeRuns(runs, flags.merge === true ? [] : flags.merge, folder)
-    return report(study, runs, folder, flags)
+    return report(study, runs, folder, flags, page)
   }
   const missing = flags.fresh ? runs : missingRuns(runs, folder)
   console.error(
@@ -34,7 +37,7 @@ export async function sweep(argument: string, flags: SweepFlags): Promise<void> 
   checkWritable(folder)
   if (flags.fresh) discardRuns(runs, folder)
   const failures = await runWithProgress(study, missing, folder, flags.jobs)
-  if (!flags.shard && (failures === 0 || flags.partial)) await report(study, runs, folder, flags)
+  if (!flags.shard && (failures === 0 || flags.partial)) await report(study, runs, folder, flags, page)
   if (failures > 0)
     throw new RunError(`${failures} of ${missing.length} runs failed. The others are kept in ${folder}`)
   if (flags.shard)
@@ -85,7 +88,13 @@ async function runWithProgress(
   return failed
 }
 
-async function report(study: Study, planned: PlannedRun[], folder: string, flags: SweepFlags): Promise<void> {
+async function report(
+  study: Study,
+  planned: PlannedRun[],
+  folder: string,
+  flags: SweepFlags,
+  page?: OutputFile,
+): Promise<void> {
   const runs = finishedRuns(planned, folder)
   if (runs.length < planned.length) {
     const gap = `${planned.length - runs.length} of ${planned.length} runs are missing from ${folder}`
@@ -104,18 +113,17 @@ async function report(study: Study, planned: PlannedRun[], folder: string, flags
   const results = writeOutputs(study, runs, folder)
   console.log(flags.json ? JSON.stringify(results) : meansTable(results))
   console.error(`Wrote runs.csv, summary.csv, results.json and ${results.figures.length} plots to ${folder}`)
+  if (!page) return
+  const { sweepPage } = await import("../../sim/report/pages.js")
+  const { drawFigure } = await import("../../sim/sweep/plot.js")
+  page.end(sweepPage({ results, plots: results.figures.map(drawFigure) }))
+  console.error(`Wrote ${page.path}`)
 }
 
 function meansTable({ axes, metrics, points }: SweepResults): string {
-  const short = (value: number, digits: number) =>
-    Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits))
   const rows = points.map(({ point, metrics }) => [
     ...Object.values(point).map(String),
-    ...Object.values(metrics).map(({ mean, high }) =>
-      mean === undefined
-        ? "-"
-        : `${short(mean, 4)}${high === undefined ? "" : ` ± ${short(high - mean, 2)}`}`,
-    ),
+    ...Object.values(metrics).map(formatEstimate),
   ])
   return formatTable([[...axes.map(axis => axis.name), ...metrics], ...rows])
 }

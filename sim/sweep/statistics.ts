@@ -33,3 +33,11 @@ function studentT(freedom: number): number {
   ]
   return terms.reduce((sum, term, power) => sum + term / freedom ** power, 0)
 }
+
+/** The mean, ± half its interval. */
+export function formatEstimate({ mean, high }: Estimate): string {
+  const short = (value: number, digits: number): number =>
+    Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits))
+  if (mean === undefined) return "-"
+  return `${short(mean, 4)}${high === undefined ? "" : ` ± ${short(high - mean, 2)}`}`
+}

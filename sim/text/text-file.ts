@@ -101,5 +101,11 @@ const CAUSES: Record<string, string> = {
 function explain(error: unknown, file: string, maxBytes: number): unknown {
   const { code } = error as NodeJS.ErrnoException
   if (code === "ERR_BUFFER_TOO_LARGE") return tooLarge(file, maxBytes)
+  return explainReadError(error, file)
+}
+
+/** The system's error in plain words; any other error as it is. */
+export function explainReadError(error: unknown, file: string): unknown {
+  const { code } = error as NodeJS.ErrnoException
   return code ? new InputError(CAUSES[code] ?? `cannot be read (${code})`, { file }) : error
 }

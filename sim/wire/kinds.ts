@@ -32,3 +32,8 @@ export function kindName(kind: number): string {
 export function isControl(kind: number): boolean {
   return kind >= Kind.Greeting
 }
+
+/** Whichever protocol's it is. */
+export function isRouteError(kind: number): boolean {
+  return kindName(kind).endsWith("RERR")
+}

@@ -58,11 +58,23 @@ export function formatMp(mp: number): string {
 }
 
 export function formatFrame({ kind, from, to, packet }: DecodedFrame, name: Namer = namer()): string {
-  return `${name(from)} > ${name(to)}  ${kindName(kind)} ${packet ? formatPacket(packet, name) : "sealed"}`.trimEnd()
+  const details = packet ? formatPacket(kind, packet, name) : "sealed"
+  return `${name(from)} > ${name(to)}  ${kindName(kind)} ${details}`.trimEnd()
 }
 
-function formatPacket(packet: Buffer, name: Namer): string {
+/** The application's bytes in a packet, if it has any: quoted if they are text, and otherwise in hex. */
+export function formatPayload(packet: Buffer): string | undefined {
   const kind = packet[HopAt.Kind]
+  const isMessage = (kind === Kind.Data || kind === Kind.Flood) && isWhole(packet)
+  if (!isMessage && kind !== Kind.Beacon) return undefined
+  const start = packet[PacketAt.Flags] & Flag.Parted ? PartAt.End : MessageAt.End
+  const bytes = isMessage ? packet.subarray(start, trailStart(packet)) : packet.subarray(HopAt.End)
+  const text = bytes.toString()
+  return /[\p{C}\ufffd]/u.test(text) ? bytes.toString("hex") : JSON.stringify(text)
+}
+
+function formatPacket(kind: number, packet: Buffer, name: Namer): string {
+  if (packet[HopAt.Kind] !== kind) return "malformed"
   if (kind === Kind.Ack) return ""
   if (kind === Kind.Beacon) return `${packet.length - HopAt.End} bytes`
   if (kind === Kind.Greeting) return greetingDetails(packet, name)

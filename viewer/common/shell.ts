@@ -1,0 +1,82 @@
+// What every page has: its data, a heading with headline figures, and a choice of light or dark.
+
+import { type Child, html, iconButton } from "./dom.js"
+import "./theme.css"
+import "./parts.css"
+
+export interface Headline {
+  label: string
+  value: string
+  note?: string
+  /** Whether it is bad news. */
+  alarm?: boolean
+}
+
+const HALF_MOON = "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M8 5h5M8 8h6M8 11h5"
+const prefersDark = matchMedia("(prefers-color-scheme: dark)")
+const themeListeners: (() => void)[] = []
+
+export function pageData<Data>(): Data {
+  return JSON.parse(document.getElementById("data")!.textContent!)
+}
+
+export function showPage(title: string, subtitle: string, headlines: Headline[], ...sections: Child[]): void {
+  const figures = headlines.map(({ label, value, note, alarm }) =>
+    html(
+      "div",
+      { class: alarm && "alarm", "data-figure": label },
+      html("dt", {}, label),
+      html("dd", {}, html("b", {}, value), note && html("small", {}, note)),
+    ),
+  )
+  const generator = document.querySelector("meta[name=generator]")?.getAttribute("content")
+  document.body.append(
+    html(
+      "header",
+      {},
+      html("div", { class: "title" }, html("h1", { title }, title), html("p", {}, subtitle)),
+      html("dl", { class: "headlines" }, figures),
+      iconButton("Switch between light and dark", HALF_MOON, switchTheme),
+    ),
+    html("main", {}, sections),
+    html("footer", {}, `Written by ${generator}. This file is complete, and needs no network.`),
+  )
+}
+
+export function card(title: string, caption: string, ...content: Child[]): HTMLElement {
+  return html(
+    "section",
+    { class: "card padded", "aria-label": title },
+    html("h2", {}, title),
+    caption && html("p", { class: "caption" }, caption),
+    content,
+  )
+}
+
+export function notice(lead: string, sentences: string[]): Child {
+  return (
+    sentences.length > 0 &&
+    html("p", { class: "notice", role: "note" }, html("b", {}, lead), ` ${sentences.join(" ")}`)
+  )
+}
+
+/** For what is drawn on a canvas, where styles do not reach. */
+export function themeColour(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`)
+}
+
+export function onThemeChange(listener: () => void): void {
+  themeListeners.push(listener)
+}
+
+function switchTheme(): void {
+  setTheme(document.documentElement.dataset.theme !== "dark")
+}
+
+function setTheme(dark: boolean): void {
+  document.documentElement.dataset.theme = dark ? "dark" : "light"
+  for (const listener of themeListeners) listener()
+}
+
+setTheme(prefersDark.matches)
+prefersDark.addEventListener("change", ({ matches }) => setTheme(matches))
