@@ -40,7 +40,11 @@ export async function startMeshWith(protocol: Protocol, overrides?: Partial<Sett
   return mesh
 }
 
-/** A running node. Its methods throw a `MeshError` when they fail. */
+/**
+ * A running node. Its methods throw a `MeshError` when they fail.
+ *
+ * @devsWhenUsed An image holds only the methods that its program calls.
+ */
 export class Mesh {
   readonly id: number
   /** @internal */

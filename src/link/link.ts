@@ -26,7 +26,6 @@ export class Link implements GuardedLink {
   readonly maxPacket: number
   private readonly guard: Guard | null
   private readonly mac: Buffer
-  private strangers = 0
 
   constructor(
     private readonly context: Context,
@@ -72,7 +71,8 @@ export class Link implements GuardedLink {
       // A bystander is worth a free row, but not another's.
       row = neighbours.claim(from, context.now, overheard ? 0 : Infinity)
       if (!row) return
-      if (guard) guard.met(row, ++this.strangers > MAX_NEIGHBOURS)
+      neighbours.met++
+      if (guard) guard.met(row, neighbours.met > MAX_NEIGHBOURS)
     }
     if (!guard || guard.admit(row, record, packet, overheard)) this.accept(row, record, packet)
   }

@@ -43,8 +43,8 @@ export const MEMORY_MS = 6000
 export class Neighbours extends Table {
   readonly threshold: number
   readonly fadeMargin: number
-  /** How fast links around here change, as a mean size of their trends. */
-  unrest = 0
+  /** How many rows have been given out, to new neighbours or to forgotten ones. */
+  met = 0
 
   constructor(private readonly context: Context) {
     super(MAX_NEIGHBOURS, NeighbourAt.End)
@@ -75,7 +75,6 @@ export class Neighbours extends Table {
 
     const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
     const trend = stranger ? 0 : ((change * 1000) / span) | 0
-    if (!stranger) this.unrest += (Math.abs(trend) - this.unrest) >> 3
     rows.setAt(row + NeighbourAt.Trend, "i16", trend)
     rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
     rows.setAt(row + NeighbourAt.MarkAt, "u32", now)

@@ -22,8 +22,9 @@ export interface Outgoing {
 
 /** What the link leaves to the router. */
 export interface SendPolicy {
-  /** How long a packet may wait for its first try. */
+  /** A packet that has waited longer than this for its first try is dropped if `sheds` says so. */
   readonly maxQueueMs: number
+  sheds(outgoing: Outgoing): boolean
   /** Whether to try once more a packet that has had the link's own tries. */
   persists(outgoing: Outgoing): boolean
   /** The neighbour does not answer. The first packet was tried; the others were waiting for it. */
@@ -92,12 +93,14 @@ export class SendQueue {
       const outgoing = waiting[i]
       if (outgoing.dueAt > now) {
         wakeAt = Math.min(wakeAt, outgoing.dueAt)
-      } else if (now - outgoing.dueAt > policy.maxQueueMs) {
-        this.context.drop(this.take(waiting, i--), Reason.Stale)
       } else if (
-        outgoing.to === EVERYONE ||
-        (tried.length < MAX_UNACKNOWLEDGED && !this.awaits(outgoing.to))
+        outgoing.to !== EVERYONE &&
+        (tried.length >= MAX_UNACKNOWLEDGED || this.awaits(outgoing.to))
       ) {
+        continue
+      } else if (now - outgoing.dueAt > policy.maxQueueMs && policy.sheds(outgoing)) {
+        this.context.drop(this.take(waiting, i--), Reason.Stale)
+      } else {
         removeAt(waiting, i)
         tried.push(outgoing)
         outgoing.since = now

@@ -20,6 +20,8 @@ const BACKOFF_STEP_MS = 8
 /** How long a radio may take to report on a frame, and how long to leave one that has refused. */
 const REPORT_TIMEOUT_MS = 1500
 const REFUSAL_PAUSE_MS = 20
+/** On a quiet channel, even the longest frame is sent in half this time. */
+const CROWDED_MS = 25
 /** A packet is given up when the radio has refused it for this long. */
 const REFUSAL_LIMIT_MS = 3000
 
@@ -28,6 +30,8 @@ export class Transmitter {
   /** Of the last frame sent. It starts at random, which makes a repeated nonce less likely still. */
   counter: number
   guard: Guard | null = null
+  /** When a frame last had to wait long for the air. */
+  crowdedAt = 0
   /** Until then the radio is closed, holds a frame, or is being left alone. */
   private busyUntil = Infinity
   private inFlight: Outgoing | null = null
@@ -82,6 +86,8 @@ export class Transmitter {
     if (!this.awaitsReport || tag !== (this.counter & 0xff)) return
     const { context, inFlight } = this
     const now = context.now
+    const tookMs = now - (this.busyUntil - REPORT_TIMEOUT_MS)
+    if (outcome === SendOutcome.Ok && tookMs > CROWDED_MS) this.crowdedAt = now
     this.awaitsReport = false
     this.inFlight = null
     this.busyUntil = 0

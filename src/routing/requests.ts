@@ -12,7 +12,9 @@ export const enum RequestAt {
   /** Replies sent or passed on, and for each the neighbour that it went to and that path's label. */
   Replies = 13,
   Spent = 14,
-  End = 26,
+  /** How often we have broadcast it. */
+  Relayed = 26,
+  End = 27,
 }
 
 export const MAX_REPLIES = 3

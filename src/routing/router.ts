@@ -80,6 +80,10 @@ export class Router implements LinkListener, Seeker {
     return false
   }
 
+  sheds(_outgoing: Outgoing): boolean {
+    return true
+  }
+
   /** A message's packet has come from a neighbour, whether it ends here or not. */
   carried(_packet: Buffer, _from: number, _neighbour: number): void {}
 

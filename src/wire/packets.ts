@@ -72,6 +72,13 @@ export const enum AdvertAt {
   End = 25,
 }
 
+/** MP-AOMDV's Request. */
+export const enum SeekAt {
+  /** Only a path that costs no more than this is wanted. */
+  Budget = 25,
+  End = 27,
+}
+
 /** Data, Flood and Receipt. */
 export const enum MessageAt {
   /** Random for each boot of the message's sender, whose ids mean nothing without it. */

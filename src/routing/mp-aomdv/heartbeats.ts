@@ -12,7 +12,7 @@ export const MAX_FLOWS = 4
 const MAX_MISSES = 2
 /** Paced heartbeats: the interval doubles up to this factor while nothing changes… */
 const MAX_STRETCH = 8
-/** …and a round waits until this many messages have gone since the last. */
+/** …and a round waits until this many messages, times that factor, have gone since the last. */
 const MESSAGES_FOR_A_ROUND = 16
 
 /** Our own traffic to one destination. */
@@ -23,6 +23,9 @@ export interface Flow {
   /** Since the last round of heartbeats. */
   messages: number
   stretch: number
+  /** For renewal.ts: messages since the last search for a shorter path, and how many more the next waits. */
+  sinceScout: number
+  scoutBackoff: number
   /** No search for a replacement before this, and how long the next such pause is. */
   renewAt: number
   renewGapMs: number
@@ -58,6 +61,8 @@ export class Heartbeats {
         sentAt: now,
         messages: 1,
         stretch: 1,
+        sinceScout: 0,
+        scoutBackoff: 0,
         renewAt: 0,
         renewGapMs: 0,
       })
@@ -73,7 +78,7 @@ export class Heartbeats {
         removeAt(flows, i)
         continue
       }
-      if (!this.paced || flow.messages >= MESSAGES_FOR_A_ROUND) this.beat(flow)
+      if (!this.paced || flow.messages >= MESSAGES_FOR_A_ROUND * flow.stretch) this.beat(flow)
       if (this.paced && flow.stretch < MAX_STRETCH) flow.stretch *= 2
       flow.dueAt = this.nextRound(flow.stretch)
     }

@@ -7,9 +7,9 @@ import { FIRST_ROW } from "../../link/table.js"
 import { removeAt } from "../../wire/bytes.js"
 import { Note, Reason } from "../../wire/events.js"
 import { EVERYONE, NOBODY } from "../../wire/frame.js"
-import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, newPacket, PacketAt } from "../../wire/packets.js"
+import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, newPacket, PacketAt, SeekAt } from "../../wire/packets.js"
 import type { Search } from "../discovery.js"
-import { extendPath, FADING_COST, HYSTERESIS_COST } from "../mp.js"
+import { extendPath, FADING_COST, HOP_COST, HYSTERESIS_COST, MAX_COST } from "../mp.js"
 import { MAX_REPLIES, MAX_REQUESTS, RequestAt, Requests } from "../requests.js"
 import { Router } from "../router.js"
 import { MAX_PATHS, MAX_ROUTES, NOT_ADVERTISED, PathAt, RouteAt, Routes } from "../routes.js"
@@ -20,14 +20,14 @@ import { Heartbeats } from "./heartbeats.js"
 const MAX_PENDING = 6
 /** The first ring's radius, and how much wider than the last known path a ring is. */
 const FIRST_RING = 6
-const RING_STEP = 3
-/** NODE_TRAVERSAL_TIME of RFC 3561, for each hop out and back together. */
-const HOP_WAIT_MS = 40
+const RING_STEP = 2
+/** Twice the NODE_TRAVERSAL_TIME of RFC 3561: a hop out and a hop back. */
+const HOP_WAIT_MS = 80
 /** Retries back off up to this, so that a node that returns is found within five seconds. */
 const MAX_REPLY_WAIT_MS = 3200
-export const JITTER_MS = 10
+export const JITTER_MS = 20
 /** How long the destination gathers copies of a request, so as to answer the strongest. */
-const GATHER_MS = 30
+const GATHER_MS = 50
 /** How long a path that a flood leaves behind lasts unless it is used. */
 export const REVERSE_LIFETIME_MS = 6000
 /** RFC 3561's blacklist: a neighbour that a reply could not reach may only be able to send. */
@@ -87,17 +87,18 @@ export class MpAomdv extends Router {
     let ttl = known ? this.routes.rows[known + RouteAt.Paths + PathAt.Hops] + RING_STEP : FIRST_RING
     if (attempts > 0) ttl = attempts > 1 ? MAX_HOPS : 2 * ttl
     ttl = Math.min(ttl, MAX_HOPS)
-    this.flood(target, ttl, attempts > 0 ? Flag.Insistent : 0)
+    this.flood(target, ttl, attempts > 0 ? Flag.Insistent : 0, MAX_COST)
     const waitMs = attempts < 2 ? HOP_WAIT_MS * (ttl + 2) : MAX_REPLY_WAIT_MS >> Math.max(0, 4 - attempts)
     return waitMs + this.context.random(waitMs >> 2)
   }
 
-  flood(target: number, ttl: number, flags: number): void {
+  flood(target: number, ttl: number, flags: number, budget: number): void {
     this.sequence = nextSequence(this.sequence)
-    const request = this.newAdvert(Kind.Request, AdvertAt.End, target, this.sequence & 0xffff)
+    const request = this.newAdvert(Kind.Request, SeekAt.End, target, this.sequence & 0xffff)
+    request.setAt(SeekAt.Budget, "u16", budget)
     request[PacketAt.Ttl] = ttl
     request[PacketAt.Flags] = flags
-    this.queue.add(EVERYONE, request, this.context.random(JITTER_MS))
+    this.queue.add(EVERYONE, request, this.context.random(JITTER_MS >> 1))
   }
 
   /**
@@ -108,9 +109,11 @@ export class MpAomdv extends Router {
     const { context, requests } = this
     const origin = packet.getAt(PacketAt.Origin, "u16")
     const target = packet.getAt(PacketAt.Target, "u16")
+    const isTarget = target === context.id
+    if (packet.length < SeekAt.End || cost + (isTarget ? 0 : HOP_COST) > packet.getAt(SeekAt.Budget, "u16"))
+      return
     const request = requests.of(origin, packet.getAt(PacketAt.Id, "u16"))
     if (!request) return
-    const isTarget = target === context.id
     const lifetimeMs = target === EVERYONE ? this.lifetimeMs : REVERSE_LIFETIME_MS
     if (this.routes.offer(packet, from, cost, lifetimeMs, !(isTarget && this.isLinkDisjoint()))) {
       this.discovery.found(origin)
@@ -119,12 +122,17 @@ export class MpAomdv extends Router {
     if (copies < 0xff) requests.rows[request + RequestAt.Copies]++
     if (copies > 0) {
       if (isTarget && requests.rows[request + RequestAt.Replies] > 0) this.answer(packet, request)
-    } else if (this.pending.length === MAX_PENDING) {
+    } else if (!this.defer(packet, isTarget ? GATHER_MS : this.relayDelayMs(packet, cost))) {
       this.actOn(packet)
-    } else {
-      this.pending.push(packet)
-      this.pendingAt.push(context.after(isTarget ? GATHER_MS : this.relayDelayMs(packet, cost)))
     }
+  }
+
+  /** Calls `actOn` after `delayMs`. False if there is no room to keep the request. */
+  defer(request: Buffer, delayMs: number): boolean {
+    if (this.pending.length === MAX_PENDING) return false
+    this.pending.push(request)
+    this.pendingAt.push(this.context.after(delayMs))
+    return true
   }
 
   relayDelayMs(_request: Buffer, _cost: number): number {
