@@ -140,6 +140,8 @@ export class MeshNode implements RecordReader, Receiver {
     ) {
       const payload = copyOf(record, OfferAt.Payload, size - OfferAt.Payload)
       this.outbox.send(record.getAt(OfferAt.To, "u16"), payload, record[OfferAt.Reliable] > 0, null)
+    } else {
+      router.input?.(record)
     }
   }
 

@@ -40,6 +40,8 @@ export class Router implements LinkListener, Seeker {
   readonly queue: SendQueue
   readonly discovery: Discovery
   receiver!: Receiver
+  /** Takes the radio socket's records that the node itself has no use for. */
+  input?: (record: Buffer) => void
   /** This node's own sequence number. */
   sequence: number
   /** How long a route lasts after its last use. ns-2's ACTIVE_ROUTE_TIMEOUT. */

@@ -13,8 +13,9 @@ export const enum RecordType {
   Sent = 0x82,
   Received = 0x83,
   Status = 0x84,
-  /** Only from a radio that set `ReadyFlag.Observed`. */
+  /** These two come only from a radio that set `ReadyFlag.Observed`. */
   Offer = 0x85,
+  Position = 0x86,
 }
 
 export const enum RecordAt {
@@ -112,6 +113,14 @@ export const enum OfferAt {
   Reliable = 3,
   To = 4,
   Payload = 6,
+}
+
+/** Where a node is, in signed 32-bit centimetres: how a simulator plays a GPS, for the protocols that need one. */
+export const enum PositionAt {
+  Node = 3,
+  X = 5,
+  Y = 9,
+  End = 13,
 }
 
 export const MAC_BYTES = 6
