@@ -267,6 +267,10 @@ export class Aodv extends Router {
   // Breaks (6.8, 6.11).
 
   override linkFailed(neighbour: number, packets: Buffer[]): void {
+    this.giveUpOn(neighbour, packets)
+  }
+
+  giveUpOn(neighbour: number, packets: Buffer[]): void {
     // A neighbour that a reply cannot reach may only be able to send. Its requests would hide better ones.
     const neighbours = this.link.neighbours
     const row = packets[0][HopAt.Kind] === Kind.Reply ? neighbours.find(neighbour) : 0
