@@ -2,6 +2,7 @@ import { aodv } from "../src/routing/aodv/aodv.js"
 import { aomdv } from "../src/routing/aomdv/aomdv.js"
 import { oaomdv } from "../src/routing/aomdv/oaomdv.js"
 import { failsafe } from "../src/routing/failsafe/failsafe.js"
+import { gaodm } from "../src/routing/gaodm/gaodm.js"
 import { mpAomdv } from "../src/routing/mp-aomdv/refined.js"
 import type { Protocol } from "../src/routing/router.js"
 import type { SettingValues } from "./scenario/types.js"
@@ -17,6 +18,8 @@ export interface ProtocolInfo {
   disjoint?: "node" | "link"
   /** The most next hops that it keeps for a destination, if it has a limit. Tested likewise. */
   maxNextHops?: number
+  /** Whether its boards get a GPS and a location service: see run/locator.ts. */
+  located?: boolean
 }
 
 export const DEFAULT_PROTOCOL = "mp-aomdv"
@@ -31,7 +34,23 @@ export const PROTOCOLS: Record<string, ProtocolInfo> = {
     maxNextHops: 3,
   },
   aodv: { program: "programs/aodv", router: aodv, settings: {}, maxNextHops: 1 },
-  aomdv: { program: "programs/aomdv", router: aomdv, settings: {} },
-  oaomdv: { program: "programs/oaomdv", router: oaomdv, settings: {} },
-  failsafe: { program: "programs/failsafe", router: failsafe, settings: {} },
+  aomdv: { program: "programs/aomdv", router: aomdv, settings: {}, disjoint: "link", maxNextHops: 3 },
+  oaomdv: { program: "programs/oaomdv", router: oaomdv, settings: {}, disjoint: "link", maxNextHops: 3 },
+  failsafe: { program: "programs/failsafe", router: failsafe, settings: {}, maxNextHops: 3 },
+  "gaodm-node": {
+    program: "programs/gaodm",
+    router: gaodm,
+    settings: { disjoint: "node" },
+    disjoint: "node",
+    maxNextHops: 12,
+    located: true,
+  },
+  "gaodm-edge": {
+    program: "programs/gaodm",
+    router: gaodm,
+    settings: { disjoint: "link" },
+    disjoint: "link",
+    maxNextHops: 12,
+    located: true,
+  },
 }

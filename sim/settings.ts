@@ -19,6 +19,7 @@ const number = (min: number, max: number): Rule => ({
 const oneOf = (...names: string[]): Rule => ({ schema: z.enum(names), wanted: names.join(" or ") })
 const flag: Rule = { schema: z.boolean(), wanted: "true or false" }
 const nodeId = whole(0, 65534)
+const coordinate = number(-20_000_000, 20_000_000)
 
 const RULES: Record<string, Rule> = {
   id: nodeId,
@@ -40,6 +41,12 @@ const RULES: Record<string, Rule> = {
   localRepair: flag,
   gratuitousReplies: flag,
   destinationOnly: flag,
+  x: coordinate,
+  y: coordinate,
+  sinkX: coordinate,
+  sinkY: coordinate,
+  beaconMs: whole(100, 600_000),
+  firstHops: whole(1, 20),
   firstSequence: whole(0, 0x3fffffff),
   benchHost: { schema: z.string().min(1).max(120), wanted: "a host name or address" },
   benchPort: whole(1, 65535),

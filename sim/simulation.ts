@@ -3,12 +3,14 @@ import { ReadyFlag } from "../src/wire/records.js"
 import { DEFAULT_CHANNEL } from "../src/wire/settings.js"
 import type { Firmware } from "./engine/firmware.js"
 import type { Happening, SimEvent, SimListener } from "./events.js"
+import { PROTOCOLS } from "./protocols.js"
 import type { Air } from "./radio/air.js"
 import { createAir } from "./radio/medium.js"
 import { Random } from "./random.js"
 import { Results, type Summary } from "./results.js"
 import { Board, BOOT_US } from "./run/board.js"
 import { Ledger } from "./run/ledger.js"
+import { locator } from "./run/locator.js"
 import { readNote } from "./run/notes.js"
 import { firmwareMaker } from "./run/provision.js"
 import type { FlowSpec, NodeSpec, Scenario, ScenarioEvent } from "./scenario/types.js"
@@ -51,6 +53,7 @@ export class Simulation {
     this.air = createAir(scheduler, scenario)
     this.air.onTransmission = transmission => emit({ type: "transmission", transmission })
     if (options.onEvent) this.listen(options.onEvent)
+    if (PROTOCOLS[scenario.protocol].located) this.listen(locator(this.boards, scheduler))
 
     const usualFirmware = firmwareMaker(scenario)
     for (const node of scenario.nodes) {

@@ -1,4 +1,5 @@
 import { OaomdvKind } from "../../src/routing/aomdv/packets.js"
+import { GaodmKind } from "../../src/routing/gaodm/packets.js"
 import { FRAME_MAGIC, FrameAt, SEALED } from "../../src/wire/frame.js"
 import { Kind } from "../../src/wire/packets.js"
 
@@ -16,6 +17,9 @@ export const KIND_NAMES: Record<number, string> = {
   [Kind.Reply]: "RREP",
   [Kind.Error]: "RERR",
   [OaomdvKind.ReplyAck]: "RREP_ACK",
+  [GaodmKind.Position]: "POSITION",
+  [GaodmKind.Request]: "GEO_RREQ",
+  [GaodmKind.Reply]: "GEO_RREP",
 }
 
 /** A frame's kind, which is in the clear even in a keyed network; 0 for a frame that is not ours. */

@@ -2,6 +2,7 @@
 
 import { AckedRrepAt, RrepAckAt } from "../../src/routing/aomdv/packets.js"
 import { PathType } from "../../src/routing/failsafe/packets.js"
+import { CM_PER_M, PlaceAt } from "../../src/routing/gaodm/packets.js"
 import { AdvertAt, HopAt, Kind, PacketAt, trailStart } from "../../src/wire/packets.js"
 import type { Namer } from "./notation.js"
 
@@ -26,6 +27,18 @@ export function multipathDetails(packet: Buffer, name: Namer): string {
 export function replyAckDetails(packet: Buffer, name: Namer): string {
   if (packet.length < RrepAckAt.End) return "malformed"
   return `hops ${packet[AdvertAt.Hops]} along ${name(packet.getAt(RrepAckAt.ForwardLabel, "u16"))}`
+}
+
+/** Of GAODM's Position and Request. */
+export function placeDetails(packet: Buffer, name: Namer): string {
+  if (trailStart(packet) < PlaceAt.End) return "malformed"
+  const [x, y] = [PlaceAt.X, PlaceAt.Y].map(at => packet.getAt(at, "i32") / CM_PER_M)
+  const named = trailOf(packet, name)
+  return `at ${x},${y}${named && ` next ${named}`}`
+}
+
+export function geoReplyDetails(packet: Buffer): string {
+  return packet.length < AdvertAt.End ? "malformed" : `hops ${packet.getAt(AdvertAt.Cost, "u16")}`
 }
 
 function trailOf(packet: Buffer, name: Namer): string {

@@ -6,6 +6,7 @@
 
 import { LostAt } from "../../src/routing/aodv/packets.js"
 import { OaomdvKind } from "../../src/routing/aomdv/packets.js"
+import { GaodmKind } from "../../src/routing/gaodm/packets.js"
 import { mpOf } from "../../src/routing/mp.js"
 import { EVERYONE } from "../../src/wire/frame.js"
 import {
@@ -25,7 +26,7 @@ import {
 import { reasonName } from "../../src/wire/events.js"
 import type { DecodedFrame } from "./frames.js"
 import { kindName } from "./kinds.js"
-import { multipathDetails, replyAckDetails } from "./multipath-notation.js"
+import { geoReplyDetails, multipathDetails, placeDetails, replyAckDetails } from "./multipath-notation.js"
 
 /** A node's name, by default its id. */
 export type Namer = (id: number) => string
@@ -40,6 +41,9 @@ const DETAILS: Record<number, (packet: Buffer, name: Namer) => string> = {
   [Kind.Reply]: advertDetails,
   [Kind.Error]: errorDetails,
   [OaomdvKind.ReplyAck]: replyAckDetails,
+  [GaodmKind.Position]: placeDetails,
+  [GaodmKind.Request]: placeDetails,
+  [GaodmKind.Reply]: geoReplyDetails,
 }
 
 const FLAG_WORDS: [Flag, string][] = [

@@ -159,6 +159,12 @@ export function isWhole(packet: Buffer): boolean {
   return kind > 0 && relays < MAX_HOPS && packet.length - 2 * relays >= least
 }
 
+export function isInTrail(packet: Buffer, node: number): boolean {
+  for (let at = trailStart(packet); at < packet.length; at += 2)
+    if (packet.getAt(at, "u16") === node) return true
+  return false
+}
+
 /** The packet with `relay` last in its trail. If it has been there before, the detour is left out. */
 export function withRelay(packet: Buffer, relay: number): Buffer {
   const start = trailStart(packet)

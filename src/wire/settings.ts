@@ -34,6 +34,13 @@ export interface Settings {
   localRepair?: boolean
   gratuitousReplies?: boolean
   destinationOnly?: boolean
+  /** These six are for GAODM. Places are in metres. */
+  x?: number
+  y?: number
+  sinkX?: number
+  sinkY?: number
+  beaconMs?: number
+  firstHops?: number
   /** The node's first sequence number, in place of a random one. */
   firstSequence?: number
   benchHost?: string

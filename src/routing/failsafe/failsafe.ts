@@ -6,7 +6,7 @@ import { NeighbourAt } from "../../link/neighbours.js"
 import { FIRST_ROW } from "../../link/table.js"
 import { copyOf, removeAt } from "../../wire/bytes.js"
 import { EVERYONE, NOBODY } from "../../wire/frame.js"
-import { HopAt, Kind, PacketAt, trailStart, withRelay } from "../../wire/packets.js"
+import { HopAt, isInTrail, Kind, PacketAt, trailStart, withRelay } from "../../wire/packets.js"
 import { ALLOWED_HELLO_LOSS, REVERSE_ROUTE_MS } from "../aodv/constants.js"
 import { hopsOf, RrepAt } from "../aodv/packets.js"
 import { Multipath } from "../aomdv/multipath.js"
@@ -98,7 +98,7 @@ export class Failsafe extends Multipath {
 
   override onLaterCopy(packet: Buffer, from: number, request: number): void {
     const id = this.context.id
-    if (isListed(packet, id)) return
+    if (isInTrail(packet, id)) return
     this.learn(packet, from, REVERSE_ROUTE_MS)
     if (packet.getAt(PacketAt.Target, "u16") !== id) return
     for (const primary of this.primaries) {
@@ -142,7 +142,7 @@ export class Failsafe extends Multipath {
     const rows = routes.rows
     const request = requests.of(reply.getAt(PacketAt.Target, "u16"), reply.getAt(PacketAt.Id, "u16"))
     if (request && requests.rows[request + RequestAt.Replies] > 0) return
-    const isOnPrimary = isListed(reply, this.context.id)
+    const isOnPrimary = isInTrail(reply, this.context.id)
     const before = relayBefore(reply, this.context.id)
     const main = routes.pathWith(back, PathAt.Next, before) || back + RouteAt.Paths
     const type = reply[PacketAt.Flags] & PathType.Mask
@@ -150,7 +150,7 @@ export class Failsafe extends Multipath {
     for (let way = main, left = rows[back + RouteAt.PathCount]; left > 0; left--) {
       const to = rows.getAt(way + PathAt.Next, "u16")
       const isBypass =
-        (isOnPrimary || isListed(reply, to)) && rows[way + PathAt.Hops] <= rows[back + RouteAt.Advertised]
+        (isOnPrimary || isInTrail(reply, to)) && rows[way + PathAt.Hops] <= rows[back + RouteAt.Advertised]
       if ((way === main || isBypass) && !routes.pathWith(route, PathAt.Next, to)) {
         const copy = copyOf(reply, 0, reply.length)
         copy[PacketAt.Flags] = way === main ? type : PathType.FailSafe
@@ -169,7 +169,7 @@ export class Failsafe extends Multipath {
 function typeOf(copy: Buffer, primary: Buffer): PathType {
   let shared = 0
   for (let at = trailStart(primary); at < primary.length; at += 2) {
-    if (isListed(copy, primary.getAt(at, "u16"))) shared++
+    if (isInTrail(copy, primary.getAt(at, "u16"))) shared++
   }
   if (shared === 0) return PathType.NodeDisjoint
   return shared < primary[PacketAt.TrailCount] ? PathType.FailSafe : PathType.Primary
@@ -183,8 +183,4 @@ function relayBefore(reply: Buffer, relay: number): number {
     before = reply.getAt(at, "u16")
   }
   return NOBODY
-}
-
-function isListed(packet: Buffer, node: number): boolean {
-  return relayBefore(packet, node) !== NOBODY
 }
