@@ -80,7 +80,7 @@ export function nodeNamed(text: string, scenario?: Scenario): number {
 
 /** Seconds, to the microsecond, in a column. */
 export function formatTime(timeUs: number): string {
-  return (Math.round(timeUs) / US_PER_S + 0).toFixed(6).padStart(11)
+  return (Math.round(timeUs) / US_PER_S).toFixed(6).padStart(11)
 }
 
 function formatPaths(paths: SimPath[], name: Namer): string {

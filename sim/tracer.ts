@@ -41,7 +41,7 @@ export function tracer(scenario: Scenario, filter: TraceFilter, print: (line: st
       if (routes.get(key) === line) return
       routes.set(key, line)
     }
-    print(`${formatTime(event.timeUs)}  ${printable(line)}`)
+    print(`${formatTime(Math.max(0, event.timeUs))}  ${printable(line)}`)
   }
 }
 

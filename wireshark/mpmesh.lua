@@ -31,10 +31,6 @@ local function number(size, name, label, names)
   define(size, "uint" .. 8 * size, name, label, base.DEC, names)
 end
 
-local function flag(mask, name, label)
-  define(1, "bool", "flags." .. name, label, 8, nil, mask)
-end
-
 define(1, "uint8", "version", "Version", base.DEC, nil, 0x0f)
 define(1, "bool", "sealed", "Sealed", 8, nil, 0x80)
 define(0, "bool", "control", "Routing frame")
@@ -60,11 +56,18 @@ number(2, "label", "Path label")
 number(1, "trail_count", "Relays in the trail")
 number(2, "relay", "Relay")
 define(0, "bytes", "payload", "Payload")
+define(0, "bytes", "extra", "Bytes that this dissector does not know")
 
-local FLAGS = { "trailed", "returning", "bounced", "parted", "insistent", "shared", "fading" }
-for index, name in ipairs(FLAGS) do
-  flag(math.floor(2 ^ (index - 1)), name, (name:gsub("^.", string.upper)))
+-- The low four bits mean the same everywhere. Each protocol has its own use for the rest.
+local FLAG_MASKS = {
+  trailed = 1, returning = 2, bounced = 4, parted = 8,
+  insistent = 16, shared = 32, fading = 64,
+  destination_only = 16, gratuitous = 32, no_delete = 64,
+}
+for name, mask in pairs(FLAG_MASKS) do
+  define(1, "bool", "flags." .. name, (name:gsub("_", " "):gsub("^.", string.upper)), 8, nil, mask)
 end
+define(1, "uint8", "flags.path_type", "Path type", base.DEC, { [0] = "primary", "node-disjoint", "fail-safe" }, 0x30)
 
 number(4, "sequence", "Sequence number")
 number(1, "hops", "Hops")
@@ -86,6 +89,16 @@ number(2, "echo.node", "Echo of node")
 number(4, "echo.counter", "Its counter")
 define(5, "bytes", "echo.session", "Its session")
 number(1, "echo.wants", "Wants an echo back")
+
+define(4, "int32", "rreq.wanted", "Oldest sequence number that will do", base.DEC)
+number(2, "rrep.lifetime", "Lifetime in ms")
+number(2, "rrep.ack", "Label of the request that it answers")
+number(2, "rrep_ack.forward_label", "Label of the path to follow")
+number(2, "rerr.destination", "Lost destination")
+define(4, "int32", "rerr.sequence", "Its sequence number", base.DEC)
+number(2, "true_hops", "True hop count")
+define(4, "int32", "x", "X in cm", base.DEC)
+define(4, "int32", "y", "Y in cm", base.DEC)
 
 local malformed = ProtoExpert.new("mpmesh.malformed", "Malformed frame", expert.group.MALFORMED, expert.severity.ERROR)
 local unknown = ProtoExpert.new("mpmesh.unknown", "Unknown to this dissector", expert.group.UNDECODED, expert.severity.WARN)
@@ -116,10 +129,11 @@ function Reader:say(format, ...)
   table.insert(self.words, format:format(...))
 end
 
-function Reader:has(name)
-  for index, known in ipairs(FLAGS) do
-    if known == name then return math.floor(self.flags / 2 ^ (index - 1)) % 2 == 1 end
-  end
+--- Shows these flags of the packet's, and returns whether the first is set.
+function Reader:flags(...)
+  for _, name in ipairs({ ... }) do self.flags_item:add(fields["flags." .. name], self.flags_range) end
+  local mask = FLAG_MASKS[...]
+  return mask and math.floor(self.flags_range:uint() / mask) % 2 == 1
 end
 
 local function node(id)
@@ -129,13 +143,11 @@ end
 -- Packets -------------------------------------------------------------------------------------------------
 
 --- Wraps the reader of a kind's own fields in the header and the trail that routed packets share.
-local function routed(own_fields, has_flags)
+local function routed(own_fields)
   return function(r)
-    local flags, flags_range, flags_item = r:take("flags")
-    r.flags = has_flags == false and 0 or flags
-    for _, name in ipairs(has_flags == false and {} or FLAGS) do
-      flags_item:add(fields["flags." .. name], flags_range)
-    end
+    r.flags_range, r.flags_item = select(2, r:take("flags"))
+    r:flags("trailed")
+    local returning, bounced = r:flags("returning"), r:flags("bounced")
     r:take("ttl")
     local origin = r:take("origin")
     local target = r:take("target")
@@ -148,24 +160,26 @@ local function routed(own_fields, has_flags)
     r.stop = r.stop - 2 * relays
     if r:left() < 0 then error(TOO_SHORT) end
     own_fields(r)
-    r:take("payload", r:left())
+    r:take("extra", r:left())
     r.stop = r.stop + 2 * relays
     for _ = 1, relays do r:take("relay") end
-    for _, name in ipairs({ "returning", "bounced", "fading" }) do
-      if r:has(name) then r:say(name) end
-    end
+    if returning then r:say("returning") end
+    if bounced then r:say("bounced") end
   end
 end
 
 local function message(r)
   r.tree:add_le(fields.reliable, r.id_range)
   r:take("boot")
-  if not r:has("parted") then return r:say("%d bytes", r:left()) end
-  r:take("part.age")
-  local total = r:take("part.message_bytes")
-  local parts = math.ceil(total / math.max(1, (r:take("part.bytes"))))
-  local index = r:take("part.index")
-  r:say(parts > 1 and "%d bytes, part %d of %d" or "%d bytes", total, index + 1, parts)
+  if r:flags("parted") then
+    r:take("part.age")
+    local total = r:take("part.message_bytes")
+    local parts = math.ceil(total / math.max(1, (r:take("part.bytes"))))
+    r:say(parts > 1 and "%d bytes, part %d of %d" or "%d bytes", total, r:take("part.index") + 1, parts)
+  else
+    r:say("%d bytes", r:left())
+  end
+  r:take("payload", r:left())
 end
 
 local function receipt(r)
@@ -189,7 +203,59 @@ end
 local function advert(r)
   r:take("sequence")
   r:say("hops %d", (r:take("hops")))
-  cost(r)
+end
+
+--- AODV and its descendants share these two kinds with MP-AOMDV, whose packets end with the cost.
+local function is_mp_aomdv(r)
+  return r:left() == sizes.cost
+end
+
+local function request(r)
+  advert(r)
+  if is_mp_aomdv(r) then
+    r:flags("insistent", "shared")
+    return cost(r)
+  end
+  r:flags("destination_only", "gratuitous")
+  r:take("cost")
+  r:take("rreq.wanted")
+end
+
+local function reply(r)
+  advert(r)
+  if is_mp_aomdv(r) then return cost(r) end
+  r:flags("path_type")
+  r:take("cost")
+  r:take("rrep.lifetime")
+  if r:left() > 0 then r:say("ack %s", node((r:take("rrep.ack")))) end
+end
+
+--- MP-AOMDV's names its one destination as the target. AODV's lists them.
+local function route_error(r)
+  if r:left() == 0 then return r:flags("fading") and r:say("fading") end
+  r:flags("no_delete")
+  r:say("for")
+  while r:left() > 0 do
+    r:say(node((r:take("rerr.destination"))))
+    r:take("rerr.sequence")
+  end
+end
+
+local function reply_ack(r)
+  advert(r)
+  r:take("cost")
+  r:say("along %s", node((r:take("rrep_ack.forward_label"))))
+end
+
+local function place(r)
+  local x = select(2, r:take("x")):le_int()
+  local y = select(2, r:take("y")):le_int()
+  r:say("at %g,%g", x / 100, y / 100)
+end
+
+local function geo_reply(r)
+  advert(r)
+  r:take("true_hops")
 end
 
 local function heartbeat(r)
@@ -225,9 +291,13 @@ local KINDS = {
   [6] = { "ACK", nothing },
   [8] = { "GREETING", greeting },
   [9] = { "HEARTBEAT", routed(heartbeat) },
-  [10] = { "RREQ", routed(advert) },
-  [11] = { "RREP", routed(advert) },
-  [12] = { "RERR", routed(nothing) },
+  [10] = { "RREQ", routed(request) },
+  [11] = { "RREP", routed(reply) },
+  [12] = { "RERR", routed(route_error) },
+  [24] = { "RREP_ACK", routed(reply_ack) },
+  [25] = { "POSITION", routed(place) },
+  [26] = { "GEO_RREQ", routed(place) },
+  [27] = { "GEO_RREP", routed(geo_reply) },
 }
 
 local kind_names = {}

@@ -10,6 +10,8 @@ import type { UsedLinks } from "./used-links.js"
 const LOST_BUDGET = 80_000
 const FIELDS_WEIGHT = 7
 const MAX_STEPS = 60
+/** The reasons for which a packet dies while it is queued for a next hop. */
+const ON_A_LINK = ["linkBroken", "stale"]
 
 type Journey = Pick<LostMessage, "steps" | "omitted" | "link">
 
@@ -35,7 +37,7 @@ export class Journeys {
         journey.link = undefined
         return addStep(journey, [at, event.node, event.next])
       case "dropped":
-        journey.link = event.reason === "linkBroken" ? this.linkFrom(event.node, journey.steps) : undefined
+        journey.link = ON_A_LINK.includes(event.reason) ? this.linkFrom(event.node, journey.steps) : undefined
         return addStep(journey, [at, event.node, event.reason])
       case "delivered": {
         this.underWay.delete(serial)

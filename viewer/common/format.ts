@@ -16,5 +16,6 @@ export function dbm(value: number): string {
 }
 
 export function mp(value: number): string {
-  return value >= 0.095 ? value.toFixed(2) : value >= 1e-4 ? value.toPrecision(2) : value.toExponential(0)
+  if (value >= 0.095 || value === 0) return value.toFixed(2)
+  return value >= 1e-4 ? value.toPrecision(value >= 0.001 ? 2 : 1) : value.toExponential(0).replace("-", "−")
 }

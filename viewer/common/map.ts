@@ -28,7 +28,10 @@ export class MapView {
   readonly element: HTMLElement
   private readonly viewport: Viewport
   private readonly canvas = html("canvas")
+  /** Nodes that play no part lie under the paths, and so never hide one that does. */
+  private readonly bystanders = svg("g")
   private readonly paths = svg("g")
+  private readonly actors = svg("g")
   private readonly spots = svg("g")
   private readonly shapes = new Map<number, SVGElement>()
   private readonly ruler = html("span", { class: "ruler" })
@@ -41,8 +44,9 @@ export class MapView {
     const surface = svg(
       "svg",
       { "aria-label": "Map of the nodes" },
+      this.bystanders,
       this.paths,
-      [...this.shapes.values()],
+      this.actors,
       this.spots,
     )
     this.steerBy(surface)
@@ -93,8 +97,15 @@ export class MapView {
     this.element.classList.toggle("crowded", radius < LEGIBLE_RADIUS_PX)
     for (const { id, looks } of scene.nodes) {
       const { x, y } = places.get(id)!
-      this.shapes.get(id)!.setAttribute("transform", `translate(${x} ${y})`)
-      this.shapes.get(id)!.setAttribute("class", ["node", ...looks.filter(Boolean)].join(" "))
+      const shape = this.shapes.get(id)!
+      const layer = looks.includes("faint") && !looks.includes("selected") ? this.bystanders : this.actors
+      if (shape.parentNode !== layer) {
+        const hadFocus = shape === document.activeElement
+        layer.append(shape)
+        if (hadFocus) shape.focus()
+      }
+      shape.setAttribute("transform", `translate(${x} ${y})`)
+      shape.setAttribute("class", ["node", ...looks.filter(Boolean)].join(" "))
     }
     this.paths.replaceChildren(...scene.paths.map(path => pathShape(path, places)))
     this.spots.replaceChildren(...scene.spots.flatMap(spot => spotShape(spot, places, radius) ?? []))

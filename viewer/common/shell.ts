@@ -12,7 +12,7 @@ export interface Headline {
   alarm?: boolean
 }
 
-const HALF_MOON = "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M8 5h5M8 8h6M8 11h5"
+const MOON = "M13.5 9.5A6 6 0 1 1 6.5 2.5a5 5 0 0 0 7 7z"
 const prefersDark = matchMedia("(prefers-color-scheme: dark)")
 const themeListeners: (() => void)[] = []
 
@@ -36,7 +36,7 @@ export function showPage(title: string, subtitle: string, headlines: Headline[],
       {},
       html("div", { class: "title" }, html("h1", { title }, title), html("p", {}, subtitle)),
       html("dl", { class: "headlines" }, figures),
-      iconButton("Switch between light and dark", HALF_MOON, switchTheme),
+      iconButton("Switch between light and dark", MOON, switchTheme),
     ),
     html("main", {}, sections),
     html("footer", {}, `Written by ${generator}. This file is complete, and needs no network.`),

@@ -1,7 +1,9 @@
 import type { Position } from "../../sim/radio/mobility.js"
 
-/** Room for labels at the sides, and for the controls above and the legend below. */
-const MARGIN = { side: 56, top: 62, bottom: 62 }
+/** In pixels: room for labels at the sides, and for the legend below. */
+const MARGIN = { side: 56, top: 24, bottom: 64 }
+/** The controls take the top corners, so a field that reaches them starts lower. */
+const CONTROLS = { width: 230, height: 60 }
 const MAX_ZOOM = 64
 
 /** Maps the field, whose y points up, to pixels. It starts out showing all of `points`. */
@@ -25,9 +27,7 @@ export class Viewport {
 
   /** Pixels to the metre. */
   get scale(): number {
-    const across = Math.max(this.width - 2 * MARGIN.side, 1) / Math.max(this.high.x - this.low.x, 1)
-    const down = Math.max(this.height - MARGIN.top - MARGIN.bottom, 1) / Math.max(this.high.y - this.low.y, 1)
-    return this.zoom * Math.min(across, down)
+    return this.zoom * this.fit(this.top)
   }
 
   /** About how many pixels lie between neighbours, if so many nodes are spread evenly. */
@@ -38,7 +38,7 @@ export class Viewport {
 
   toScreen({ x, y }: Position): Position {
     const { scale, centre } = this
-    return { x: this.width / 2 + (x - centre.x) * scale, y: this.height / 2 - (y - centre.y) * scale }
+    return { x: this.width / 2 + (x - centre.x) * scale, y: this.middle - (y - centre.y) * scale }
   }
 
   reset(): void {
@@ -52,9 +52,25 @@ export class Viewport {
 
   /** What is under the pixel `at` stays there. */
   zoomBy(factor: number, at: Position = { x: this.width / 2, y: this.height / 2 }): void {
-    const [dx, dy] = [this.width / 2 - at.x, this.height / 2 - at.y]
+    const [dx, dy] = [this.width / 2 - at.x, this.middle - at.y]
     this.pan(dx, dy)
     this.zoom = Math.min(Math.max(this.zoom * factor, 0.5), MAX_ZOOM)
     this.pan(-dx, -dy)
+  }
+
+  private get top(): number {
+    const isNarrow = (this.high.x - this.low.x) * this.fit(MARGIN.top) < this.width - 2 * CONTROLS.width
+    return isNarrow ? MARGIN.top : CONTROLS.height
+  }
+
+  private get middle(): number {
+    return (this.top + this.height - MARGIN.bottom) / 2
+  }
+
+  /** The scale at which all of the field shows. */
+  private fit(top: number): number {
+    const across = Math.max(this.width - 2 * MARGIN.side, 1) / Math.max(this.high.x - this.low.x, 1)
+    const down = Math.max(this.height - top - MARGIN.bottom, 1) / Math.max(this.high.y - this.low.y, 1)
+    return Math.min(across, down)
   }
 }

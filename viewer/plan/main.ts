@@ -38,7 +38,7 @@ map.element.classList.add("card")
 const headline = (label: string, count: number) => ({ label, value: number(count), alarm: count > 0 })
 showPage(
   plan.name,
-  `${counted(plan.nodes.length, "node")} · sink ${name(plan.sink)} · threshold ${dbm(plan.thresholdDbm)} · fade margin ${plan.fadeMarginDb} dB`,
+  `${counted(plan.nodes.length, "node")} · data go to ${name(plan.sink)} · threshold ${dbm(plan.thresholdDbm)} · fade margin ${plan.fadeMarginDb} dB`,
   [
     {
       label: "Two paths or more",
@@ -47,7 +47,11 @@ showPage(
     },
     headline("Unreachable", unreachable.size),
     headline("Single points of failure", cutsOff.size),
-    headline("Marginal or one-way links", doubtful.length),
+    {
+      label: "Marginal or one-way links",
+      value: number(doubtful.length),
+      note: `of ${number(plan.links.length)}`,
+    },
   ],
   notice(
     "Note:",
@@ -89,7 +93,11 @@ function sceneOf(chosen?: PlannedNode): Scene {
       from,
       to,
       mp: kind === "one-way" ? forth.mp : Math.min(forth.mp, back!.mp),
-      opacity: !chosen ? strength : chosen.id === from || chosen.id === to ? 1 : strength / 3,
+      opacity: !chosen
+        ? strength * (kind === "good" ? 1 : 0.6)
+        : chosen.id === from || chosen.id === to
+          ? 1
+          : strength / 3,
       dashes: DASHES[kind],
     })),
     paths: [{ role: "primary", nodes: path, mps }],

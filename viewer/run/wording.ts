@@ -10,7 +10,7 @@ export const SHAPES: Record<Mark["kind"] | "lost", string> = {
   switch: "M8 3.5L12.5 12h-9z",
   path: "M3 8h10M9 4l4 4l-4 4",
   break: "M4 12L7 4M9 12l3-8",
-  range: "M8 4a4 4 0 1 0 0 8a4 4 0 0 0 0-8",
+  range: "M8 5a3 3 0 1 0 0 6a3 3 0 0 0 0-6",
   down: "M4 4h8v8H4z",
   reboot: "M4 4h8v8H4z",
   crash: "M9 2L4 9h4l-1 5l5-7H8z",
@@ -23,7 +23,7 @@ const FATES: Record<string, string> = {
   queueFull: "had no room left in its queue.",
   linkBroken: "got no acknowledgement from the next hop, and gave the packet up.",
   tooManyHops: "got it with no hops left.",
-  stale: "could not get it on the air in time.",
+  stale: "could not get it to the next hop in time.",
   tooLarge: "refused it as too large.",
   badTarget: "refused it, as it cannot be sent to that target.",
   timeout: "got no receipt for it in time.",
@@ -47,7 +47,7 @@ export function tellMark(replay: Replay, mark: Mark): string {
       const paths = replay.nextHops(mark.node, mark.target, mark.at)
       const rated = (next: number): string => {
         const path = paths.find(([nextHop]) => nextHop === next)
-        return name(next) + (!path ? " (gone)" : replay.hasPathMp ? ` (MP ${mp(path[2])})` : "")
+        return name(next) + (!path ? " (gone)" : replay.hasPathMp ? ` (MP\u00a0${mp(path[2])})` : "")
       }
       return `${who} switches from ${rated(mark.from)} to ${rated(mark.to)}`
     }
@@ -56,7 +56,7 @@ export function tellMark(replay: Replay, mark: Mark): string {
     case "break":
       return `${who} finds its link to ${name(mark.neighbour)} broken`
     case "range":
-      return `${who} and ${name(mark.neighbour)} go out of range, ${seconds(mark.idleS, 1)} after the link's last use`
+      return `Link ${name(mark.node)}–${name(mark.neighbour)} goes out of range, ${mark.idleS < 0.5 ? "while in use" : `idle for ${seconds(mark.idleS, 1)}`}`
     case "down":
       return `${who} goes down`
     case "reboot":
@@ -72,12 +72,16 @@ export function tellFate(replay: Replay, { node, reason, link, at }: LostMessage
   if (replay.upSince(link.to, at) === undefined) return [fate, `${subject(replay, link.to)} was down.`]
   if (link.rssiDbm === null) return [fate, `There was no link to ${replay.name(link.to)}.`]
   const { thresholdDbm } = replay.data
+  const cause =
+    reason === "stale"
+      ? "a busy channel or a long queue held it up"
+      : "the frames were lost to collisions, fading or noise"
   const level = `The link to ${replay.name(link.to)} was at ${dbm(link.rssiDbm)}`
   return [
     fate,
     link.rssiDbm < thresholdDbm
       ? `${level}, below the radio's threshold of ${dbm(thresholdDbm)}: out of range.`
-      : `${level}, above the radio's threshold of ${dbm(thresholdDbm)}, so the frames were lost to collisions, fading or noise.`,
+      : `${level}, above the radio's threshold of ${dbm(thresholdDbm)}, so ${cause}.`,
   ]
 }
 
