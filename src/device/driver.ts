@@ -1,12 +1,16 @@
 import * as ds from "@devicescript/core"
-import { connect } from "@devicescript/net"
 import { MeshNode, type NodeListener, RECONNECT_MS } from "../node.js"
 import type { Protocol } from "../routing/router.js"
 import { Note } from "../wire/events.js"
 import { DEFAULT_CHANNEL, type Settings } from "../wire/settings.js"
 import { Board } from "./board.js"
 
-type Runtime = typeof ds & { _socketOnEvent(event: string, data: Buffer): void }
+// The runtime's own entry points, under `@devicescript/net`, whose Socket would add 2 KiB to the image.
+type Runtime = typeof ds & {
+  _socketOpen(host: string, port: number): number
+  _socketClose(): number
+  _socketOnEvent(event: string, data: Buffer): void
+}
 
 const MAX_RECONNECT_MS = 4000
 const CONNECT_TIMEOUT_MS = 5000
@@ -32,6 +36,7 @@ export class Driver {
   /** Returns when the radio is ready. The node runs on in the background. */
   async start(): Promise<void> {
     const self = this
+    ;(ds as Runtime)._socketOnEvent = (event, data) => self.onSocketEvent(event, data)
     const run = async (): Promise<void> => await self.run()
     this.timer = run.start()
     while (!this.node?.router) await ds.sleep(5)
@@ -69,40 +74,48 @@ export class Driver {
   }
 
   private async connect(): Promise<void> {
-    const { benchHost, benchPort, channel, key } = this.settings
+    const { benchHost, benchPort, channel } = this.settings
     this.wakeAt = 0
-    for (let pauseMs = RECONNECT_MS; !this.connected; pauseMs = Math.min(2 * pauseMs, MAX_RECONNECT_MS)) {
+    for (let pauseMs = RECONNECT_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_RECONNECT_MS)) {
       if (this.node || pauseMs > RECONNECT_MS) await ds.sleep(pauseMs)
       try {
-        const port = benchHost ? benchPort : (channel ?? DEFAULT_CHANNEL)
-        await connect({ host: benchHost ?? "espnow", port, timeout: CONNECT_TIMEOUT_MS })
-        this.connected = true
-      } catch {
-        console.error(
-          benchHost
-            ? "mesh: cannot reach the bench"
-            : "mesh: no radio; does this runtime have the ESP-NOW bridge?",
+        ;(ds as Runtime)._socketOpen(
+          benchHost ?? "espnow",
+          benchHost ? benchPort : (channel ?? DEFAULT_CHANNEL),
         )
+        await ds.suspend(CONNECT_TIMEOUT_MS)
+      } catch {
+        // The stock runtime throws until Wi-Fi has joined an access point.
       }
-    }
-    if (!this.node) {
-      this.node = new MeshNode(
-        this.settings,
-        new Board(key && Buffer.from(key, "hex")),
-        this.protocol,
-        this.listener,
+      if (this.connected) return
+      ;(ds as Runtime)._socketClose()
+      console.error(
+        benchHost
+          ? "mesh: cannot reach the bench"
+          : "mesh: no radio; does this runtime have the ESP-NOW bridge?",
       )
     }
-    // The runtime starts a fiber for each chunk. Handling it there spares the Socket's list and two more fibers.
-    const node = this.node
-    const self = this
-    ;(ds as Runtime)._socketOnEvent = (event, data) => {
-      if (!self.connected) return
-      if (event === "data" && node.input(data, ds.millis())) return self.poll()
-      self.connected = false
-      node.closed()
-      self.wake()
+  }
+
+  /** The runtime starts a fiber for each event. */
+  private onSocketEvent(event: string, data: Buffer): void {
+    if (event === "open") {
+      const key = this.settings.key
+      if (!this.node) {
+        this.node = new MeshNode(
+          this.settings,
+          new Board(key && Buffer.from(key, "hex")),
+          this.protocol,
+          this.listener,
+        )
+      }
+      this.connected = true
+      this.node.opened()
+    } else if (this.connected) {
+      if (event === "data" && this.node.input(data, ds.millis())) return this.poll()
+      this.connected = false
+      this.node.closed()
     }
-    node.opened()
+    this.wake()
   }
 }
