@@ -118,23 +118,27 @@ export class RadioSocket implements StationListener, RecordReader {
   }
 
   record(record: Buffer): void {
+    if (!this.connected) return
     const type = record[RecordAt.Type]
-    if (type === RecordType.Open && record.length >= OpenAt.End) this.start(record)
-    if (!this.ready) return
-    if (type === RecordType.Event && record.length >= EventAt.Bytes) {
-      this.options.onEvent(record)
-    } else if (type === RecordType.Send && record.length >= SendAt.Payload) {
-      this.transmit(record)
-    } else if (type === RecordType.Credit && record.length >= CreditAt.End) {
+    if (type === RecordType.Open) {
+      if (this.ready || record.length < OpenAt.End || record[OpenAt.Version] !== RECORD_VERSION) this.hangUp()
+      else this.start(record)
+    } else if (type === RecordType.Send) {
+      if (!this.ready || record.length < SendAt.Payload) this.hangUp()
+      else this.transmit(record)
+    } else if (type === RecordType.Credit) {
+      if (!this.ready || record.length < CreditAt.End) return this.hangUp()
       this.credits += record[CreditAt.Count]
       this.release()
+    } else if (type === RecordType.Event && this.ready && record.length >= EventAt.Bytes) {
+      this.options.onEvent(record)
     }
   }
 
   received(from: number, payload: Uint8Array, rssiDbm: number): void {
     if (this.unread.length === MAX_UNREAD) {
       this.dropped++
-      return
+      return this.release()
     }
     const record = Buffer.allocUnsafe(ReceivedAt.Payload + payload.length)
     record.setAt(RecordAt.Length, "u16", record.length - RecordAt.Type)
@@ -162,8 +166,6 @@ export class RadioSocket implements StationListener, RecordReader {
     ready.setAt(ReadyAt.MaxPayload, "u16", profile.maxPayload)
     macOf(id).copy(ready, ReadyAt.Mac)
     this.send(ready)
-    // A node of another version learns ours from Ready, and gets nothing more.
-    if (open[OpenAt.Version] !== RECORD_VERSION) return
     this.ready = true
     this.credits = open[OpenAt.Credits]
     this.station.power(true)
