@@ -4,6 +4,7 @@ import type { Protocol } from "../routing/router.js"
 import { Note } from "../wire/events.js"
 import { DEFAULT_CHANNEL, type Settings } from "../wire/settings.js"
 import { Board } from "./board.js"
+import { showStatus } from "./status-led.js"
 
 // The runtime's own entry points, under `@devicescript/net`, whose Socket would add 2 KiB to the image.
 type Runtime = typeof ds & {
@@ -22,13 +23,13 @@ const RESTART_GRACE_MS = 100
 export class Driver {
   /** Exists once the socket has opened. */
   node: MeshNode
-  private connected = false
+  connected = false
+  conflictsReported = 0
   private timer: ds.Fiber
   private wakeAt = 0
-  private conflictsReported = 0
 
   constructor(
-    private readonly settings: Settings,
+    readonly settings: Settings,
     private readonly protocol: Protocol,
     private readonly listener: NodeListener,
   ) {}
@@ -39,6 +40,7 @@ export class Driver {
     ;(ds as Runtime)._socketOnEvent = (event, data) => self.onSocketEvent(event, data)
     const run = async (): Promise<void> => await self.run()
     this.timer = run.start()
+    showStatus.start(this)
     while (!this.node?.router) await ds.sleep(5)
   }
 

@@ -1,0 +1,59 @@
+import * as ds from "@devicescript/core"
+import { NeighbourAt } from "../link/neighbours.js"
+import { FIRST_ROW } from "../link/table.js"
+import type { Router } from "../routing/router.js"
+import { RouteAt } from "../routing/routes.js"
+import type { Driver } from "./driver.js"
+
+/**
+ * From the low byte up: red, green, blue, and a bit for each step in which the LED is on.
+ * The rhythms differ as well as the colours, since many boards have an LED of one colour.
+ */
+const enum Light {
+  Error = 0x55_00_00_20,
+  Alone = 0x01_20_00_00,
+  Heard = 0x05_20_00_00,
+  Routed = 0x7f_00_20_00,
+}
+
+/** Each step sets the LED again, or after two seconds the runtime would take it back for its own signals. */
+const STEP_MS = 250
+const STEPS = 6
+/** A neighbour counts for this long after its last frame: three of the stock program's readings. */
+const HEARD_MS = 30_000
+/** The control service's `set_status_light`, from the Jacdac specification: red, green, blue, speed. */
+const SET_STATUS_LIGHT = 0x84
+
+type Role = { sendCommand(code: number, payload: Buffer): Promise<void> }
+
+/** Shows the node's state on the board's own LED, as docs/boards.md lists. */
+export async function showStatus(driver: Driver): Promise<void> {
+  await ds.sleep(STEP_MS)
+  // A simulated board has no LED, and its Jacdac traffic would only slow the run.
+  if (driver.node?.context.observed && !driver.settings.benchHost) return
+
+  const control = new ds.Control("meshLed[int:0]") as unknown as Role
+  const colour = Buffer.alloc(4)
+  for (;;) {
+    const router = driver.connected && !driver.conflictsReported && driver.node.router
+    const light = router ? lightOf(router) : Light.Error
+    for (let step = 0; step < STEPS; step++) {
+      colour.setAt(0, "u32", (light >> (24 + step)) & 1 ? light & 0xffffff : 0)
+      await control.sendCommand(SET_STATUS_LIGHT, colour)
+      await ds.sleep(STEP_MS)
+    }
+  }
+}
+
+function lightOf(router: Router): Light {
+  const now = ds.millis()
+  let rows = router.routes.rows
+  for (let row = FIRST_ROW; row < rows.length; row += router.routes.rowBytes) {
+    if (rows[row + RouteAt.PathCount] && rows.getAt(row + RouteAt.ExpiresAt, "u32") > now) return Light.Routed
+  }
+  rows = router.link.neighbours.rows
+  for (let at = FIRST_ROW + NeighbourAt.HeardAt; at < rows.length; at += NeighbourAt.End) {
+    if (rows.getAt(at, "u32") > Math.max(0, now - HEARD_MS)) return Light.Heard
+  }
+  return Light.Alone
+}
