@@ -6,7 +6,7 @@ import { enablePacketsFrame, encodeUsbFrame, UsbDecoder } from "./usb-framing.js
 /** The ESP32 runtime's UART runs at this; the chips with native USB ignore it. */
 const BAUD_RATE = 1_500_000
 /** Espressif's own USB, and the Silicon Labs, WCH and FTDI bridges on development boards. */
-const BOARD_VENDORS = ["303a", "10c4", "1a86", "0403"]
+export const BOARD_VENDORS = ["303a", "10c4", "1a86", "0403"]
 /** A running board announces itself twice a second. A quieter one has been reset, and must be enabled again. */
 const QUIET_MS = 1000
 /** Past this, the port is not being read, and more frames would only pile up. */
