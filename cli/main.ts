@@ -4,6 +4,8 @@ import { packageVersion } from "../sim/package.js"
 import { addDecodeCommand } from "./commands/decode.js"
 import { addFitCommand } from "./commands/fit.js"
 import { addGatewayCommand } from "./commands/gateway.js"
+import { addFlashCommand } from "./commands/flash.js"
+import { addImageCommand } from "./commands/image.js"
 import { addKeygenCommand } from "./commands/keygen.js"
 import { addLogCommand } from "./commands/log.js"
 import { addPlanCommand } from "./commands/plan.js"
@@ -19,6 +21,8 @@ const COMMANDS: ((program: Command) => void)[] = [
   addSweepCommand,
   addDecodeCommand,
   addKeygenCommand,
+  addImageCommand,
+  addFlashCommand,
   addFitCommand,
   addLogCommand,
   addPlanCommand,
