@@ -3,8 +3,9 @@ import { PROTOCOLS } from "../../sim/protocols.js"
 import type { EngineName, LinkMode, SettingValues } from "../../sim/scenario/types.js"
 import { addSetting, addText, numberFrom, positiveNumber, wholeNumber } from "../arguments.js"
 import { bundledNames } from "../bundled.js"
+import { addBenchOptions, type BenchFlags } from "../sim/bench-options.js"
 
-export interface SimFlags {
+export interface SimFlags extends BenchFlags {
   movement?: string
   traffic?: string
   duration?: number
@@ -31,7 +32,7 @@ export interface SimFlags {
 }
 
 export function addSimCommand(program: Command): void {
-  program
+  const command = program
     .command("sim")
     .description("run a mesh on virtual boards; flags override the scenario")
     .argument("[scenario]", "a scenario file, or the name of a bundled example")
@@ -76,4 +77,5 @@ export function addSimCommand(program: Command): void {
       const { runSim } = await import("../sim/run.js")
       await runSim(scenario, flags)
     })
+  addBenchOptions(command)
 }

@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises"
+import type { Bench } from "../../sim/bench-mode/bench.js"
 import { InputError, RunError } from "../../sim/errors.js"
 import type { SimEvent } from "../../sim/events.js"
 import { defineScenario, loadScenario, type ScenarioInput } from "../../sim/scenario/load.js"
@@ -9,6 +10,7 @@ import { printable } from "../../sim/text/wording.js"
 import { bundledNames, fileOrBundled } from "../bundled.js"
 import type { SimFlags } from "../commands/sim.js"
 import { Progress } from "../progress.js"
+import { benchOf, runBench } from "./bench.js"
 import { isTraced, observe } from "./observers.js"
 import { formatSummary } from "./summary.js"
 import { Timeline } from "./timeline.js"
@@ -25,11 +27,13 @@ export async function runSim(argument: string | undefined, flags: SimFlags): Pro
   const scenario = await scenarioOf(argument, flags)
   for (const warning of scenario.warnings) console.error(`warning: ${printable(warning)}`)
 
-  const simulation = new Simulation(scenario, { detail: flags.report !== undefined || isTraced(flags) })
+  const options = { detail: flags.report !== undefined || isTraced(flags) }
+  const bench = benchOf(scenario, flags, options)
+  const simulation = bench?.simulation ?? new Simulation(scenario, options)
   const writeFiles = observe(simulation, argument, flags)
   const timeline = new Timeline(simulation)
   simulation.listen(event => timeline.add(event))
-  await runToEnd(simulation, flags)
+  await runToEnd(simulation, flags, bench)
 
   const summary = simulation.finish()
   console.log(flags.json ? JSON.stringify(summary) : formatSummary(scenario, summary, timeline.rows()))
@@ -71,7 +75,7 @@ async function scenarioOf(argument: string | undefined, flags: SimFlags): Promis
 }
 
 /** Shows progress and the boards' consoles meanwhile. */
-async function runToEnd(simulation: Simulation, flags: SimFlags): Promise<void> {
+async function runToEnd(simulation: Simulation, flags: SimFlags, bench?: Bench): Promise<void> {
   const { json, quiet } = flags
   const { duration } = simulation.scenario
   const progress = new Progress(Math.ceil(duration), "simulated seconds", !isTraced(flags))
@@ -80,6 +84,10 @@ async function runToEnd(simulation: Simulation, flags: SimFlags): Promise<void> 
       progress.print(json ? process.stderr : process.stdout, consoleLine(event))
   })
   try {
+    if (bench) {
+      progress.stop()
+      return await runBench(bench, flags)
+    }
     for (let step = 1; step <= PROGRESS_STEPS; step++) {
       simulation.runUntil(duration * (step / PROGRESS_STEPS))
       progress.update(Math.floor(simulation.now))
