@@ -1,6 +1,6 @@
 import * as ds from "@devicescript/core"
-import { NeighbourAt } from "../link/neighbours.js"
-import { FIRST_ROW } from "../link/table.js"
+import { NeighbourAt, PARTNER_BONUS_MS } from "../link/neighbours.js"
+import { FIRST_ROW, RowAt } from "../link/table.js"
 import type { Router } from "../routing/router.js"
 import { RouteAt } from "../routing/routes.js"
 import type { Driver } from "./driver.js"
@@ -21,6 +21,8 @@ const STEP_MS = 250
 const STEPS = 6
 /** A neighbour counts for this long after its last frame: three of the stock program's readings. */
 const HEARD_MS = 30_000
+/** A sink answers along each message's trail and needs no route, so being spoken to counts as one for this long. */
+const ADDRESSED_MS = 12_000
 /** The control service's `set_status_light`, from the Jacdac specification: red, green, blue, speed. */
 const SET_STATUS_LIGHT = 0x84
 
@@ -52,8 +54,11 @@ function lightOf(router: Router): Light {
     if (rows[row + RouteAt.PathCount] && rows.getAt(row + RouteAt.ExpiresAt, "u32") > now) return Light.Routed
   }
   rows = router.link.neighbours.rows
-  for (let at = FIRST_ROW + NeighbourAt.HeardAt; at < rows.length; at += NeighbourAt.End) {
-    if (rows.getAt(at, "u32") > Math.max(0, now - HEARD_MS)) return Light.Heard
+  let light = Light.Alone
+  for (let row = FIRST_ROW; row < rows.length; row += NeighbourAt.End) {
+    if (rows.getAt(row + RowAt.KeepUntil, "u32") > now + (PARTNER_BONUS_MS - ADDRESSED_MS))
+      return Light.Routed
+    if (rows.getAt(row + NeighbourAt.HeardAt, "u32") > Math.max(0, now - HEARD_MS)) light = Light.Heard
   }
-  return Light.Alone
+  return light
 }

@@ -33,7 +33,7 @@ export const enum NeighbourAt {
   End = 56,
 }
 
-const PARTNER_BONUS_MS = 60_000
+export const PARTNER_BONUS_MS = 60_000
 /** Over a shorter time, noise would swamp the trend. */
 const TREND_SPAN_MS = 400
 /** After this long a silence, the old level says nothing about the link. */
