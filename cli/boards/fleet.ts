@@ -38,7 +38,7 @@ const nodeSchema = z.strictObject({
   mac: z.string().optional(),
   /** When the write ended well. Without it, a board may or may not hold this id. */
   flashed: z.string().optional(),
-  note: z.string().optional(),
+  note: z.unknown().optional(),
 })
 
 const fleetSchema = z.strictObject({

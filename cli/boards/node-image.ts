@@ -109,6 +109,7 @@ export function doubtsAbout({ role, program, settings, key, wifi }: NodePlan): s
     wifi &&
       !settings.benchHost &&
       "--wifi is of no use without --set benchHost: the bridge leaves any network",
+    !wifi && settings.benchHost && "no --wifi, and flashing erases any network that the board knew",
   ]
   return doubts.filter(doubt => typeof doubt === "string")
 }

@@ -38,7 +38,8 @@ export function observe(
     const rows: string[][] = []
     if (capture) {
       capture.end()
-      const hint = scenario.encrypted ? ` (mpmesh decode opens it with --seed ${scenario.seed})` : ""
+      const key = scenario.key ? "--key-file" : `--seed ${scenario.seed}`
+      const hint = scenario.encrypted ? ` (mpmesh decode opens it with ${key})` : ""
       rows.push(["Capture", resolve(capture.path) + hint])
     }
     if (report && recorder) {

@@ -3,8 +3,7 @@
 import type { Socket } from "node:net"
 import { setTimeout as sleep } from "node:timers/promises"
 import { InputError } from "../errors.js"
-import { firmwareMaker } from "../run/provision.js"
-import type { NodeSpec, Scenario } from "../scenario/types.js"
+import type { Scenario } from "../scenario/types.js"
 import { US_PER_MS, US_PER_S } from "../scheduler.js"
 import { Simulation, type SimulationOptions } from "../simulation.js"
 import type { BenchAddress } from "./address.js"
@@ -49,17 +48,12 @@ export class Bench {
         throw new InputError(`--bench: the scenario has no node ${id}`)
       this.remotes.set(id, new RemoteFirmware(cause => this.drop(id, cause)))
     }
-    const key = options.key?.toString("hex")
+    const key = options.key
     if (scenario.encrypted && !key)
       throw new InputError("--bench: give the boards' key with --key-file, or add --open if they have none")
-
-    // The key goes to the firmware alone: reports and captures show a scenario's settings.
-    const virtual = firmwareMaker(scenario)
-    const keyed = (node: NodeSpec) =>
-      key && !node.network ? { ...node, settings: { ...node.settings, key } } : node
-    this.simulation = new Simulation(scenario, {
+    this.simulation = new Simulation(key ? { ...scenario, encrypted: true, key } : scenario, {
       ...options,
-      firmware: node => this.remotes.get(node.id) ?? virtual(keyed(node)),
+      firmware: node => this.remotes.get(node.id),
     })
   }
 

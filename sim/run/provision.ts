@@ -14,7 +14,8 @@ import type { NodeSpec, Scenario } from "../scenario/types.js"
 const KEY_BYTES = 32
 
 /** A simulated network's key follows from the seed, so that a run can be repeated. It is no secret. */
-export function networkKey(scenario: Pick<Scenario, "seed">, network = ""): Buffer {
+export function networkKey(scenario: Pick<Scenario, "seed" | "key">, network = ""): Buffer {
+  if (scenario.key && !network) return scenario.key
   return new Random(scenario.seed, `key/${network}`).bytes(KEY_BYTES)
 }
 

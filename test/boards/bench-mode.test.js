@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process"
 import { once } from "node:events"
-import { writeFileSync } from "node:fs"
+import { readFileSync, writeFileSync } from "node:fs"
 import { connect } from "node:net"
 import { join } from "node:path"
 import { expect, onTestFinished, test, vi } from "vitest"
@@ -39,7 +39,19 @@ test("an unmodified devs run joins a bench over loopback, and relays for virtual
   writeFileSync(join(cwd, "line.yaml"), JSON.stringify({ ...line, nodes }))
   const bench = start(
     MPMESH,
-    ["sim", "line.yaml", "--bench", "2", "--listen", "0", "--key-file", "mesh.key", "--json"],
+    [
+      "sim",
+      "line.yaml",
+      "--bench",
+      "2",
+      "--listen",
+      "0",
+      "--key-file",
+      "mesh.key",
+      "--json",
+      "--report",
+      "run.html",
+    ],
     cwd,
   )
   const port = await vi.waitUntil(
@@ -63,7 +75,7 @@ test("an unmodified devs run joins a bench over loopback, and relays for virtual
   expect(await bench.ended).toEqual([0, null])
   const summary = JSON.parse(bench.output.stdout)
   expect(summary).toMatchObject({ encrypted: true, duplicates: 0, corrupted: 0 })
-  expect(bench.output.stdout + bench.output.stderr).not.toContain(KEY)
+  expect(bench.output.stdout + bench.output.stderr + readFileSync(join(cwd, "run.html"))).not.toContain(KEY)
 })
 
 /** Node 2 is for the test's clients to play. Node 1 keeps sending to 3, and 2's own flow is `offered`. */
