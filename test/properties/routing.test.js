@@ -22,7 +22,7 @@ function explore(arbitrary, { protocol, strict }, options, watch) {
     expect({ corrupted, crashes }).toEqual({ corrupted: 0, crashes: [] })
     if (!field.events.some(event => "reboot" in event)) expect(duplicates).toBe(0)
   })
-  fc.assert(property, { ...options, includeErrorInReport: true })
+  fc.assert(property, { ...options, endOnFailure: !process.env.PROPERTY_SHRINK, includeErrorInReport: true })
   return tally
 }
 
