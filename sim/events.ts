@@ -31,7 +31,7 @@ export type Happening =
   /** One packet went no further. Another copy may still arrive. */
   | { type: "dropped"; message: SimMessage; node: number; reason: string }
   /** For a flood, `first` marks the first node to get it. */
-  | { type: "delivered"; message: SimMessage; node: number; first: boolean }
+  | { type: "delivered"; message: SimMessage; node: number; first: boolean; payload: Buffer }
   /** An application got a message a second time, or got bytes that were never sent. */
   | { type: "duplicate" | "corrupted"; node: number; from: number }
   /** The sender's verdict on a reliable message: "delivered", or the reason that it failed. */

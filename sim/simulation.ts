@@ -123,6 +123,14 @@ export class Simulation {
     else this.board(event.radio.node).radio.fail(event.radio.fault, event.radio.for * US_PER_S)
   }
 
+  /** Has a node send a message now, as if its program had. A board that is off sends nothing. */
+  send(from: number, to: number | "all", data: Uint8Array | string, { reliable = false } = {}): void {
+    const board = this.board(from)
+    const payload = Buffer.from(data)
+    const offer = { to: to === "all" ? EVERYONE : to, bytes: payload.length, payload, reliable }
+    if (board.live) board.offer({ ...offer, timeUs: this.scheduler.now })
+  }
+
   board(id: number): Board {
     const board = this.boards.get(id)
     if (!board) throw new RangeError(`the scenario has no node ${id}`)
@@ -140,8 +148,8 @@ export class Simulation {
   private writeOff(board: Board): void {
     const from = board.spec.id
     this.ledger.nodeDown(from)
-    for (const { timeUs, ...offer } of board.offers)
-      this.ledger.refused({ ...offer, from, offeredUs: timeUs }, "nodeDown")
+    for (const { flow, to, bytes, reliable, timeUs } of board.offers)
+      this.ledger.refused({ flow, from, to, bytes, reliable, offeredUs: timeUs }, "nodeDown")
   }
 
   private startFlow(flow: FlowSpec, index: number): void {

@@ -32,8 +32,8 @@ export const RECONNECT_MS = 250
 const CREDITS = 8
 /** The VM's timers count milliseconds in 32 bits, and a fiber asleep as they wrap never wakes. */
 export const MAX_UPTIME_MS = 4_294_967_296 - 3_600_000
-/** Keeps the frame counter clear of wrapping, and so nonces from repeating. */
-const MAX_FRAME_COUNTER = 0x7f000000
+/** Keeps the frame counter, with the ticks that the guard adds, clear of wrapping, and so nonces from repeating. */
+const MAX_FRAME_COUNTER = 0x60000000
 /** ESP-NOW's. The sizes of greetings and parts count on it. */
 const MIN_PAYLOAD = 250
 
@@ -69,7 +69,7 @@ export class MeshNode implements RecordReader, Receiver {
 
   /** The radio socket has opened, for the first time or again. */
   opened(): void {
-    const { settings, platform } = this.context
+    const { settings, platform, unreported } = this.context
     const open = newRecord(RecordType.Open, OpenAt.End)
     open[OpenAt.Version] = RECORD_VERSION
     open[OpenAt.Credits] = CREDITS
@@ -77,11 +77,13 @@ export class MeshNode implements RecordReader, Receiver {
     open[OpenAt.Flags] = settings.longRange ? OpenFlag.LongRange : 0
     open.setAt(OpenAt.NodeId, "u16", settings.id)
     this.stream = new RecordStream()
-    this.creditsOwed = 0
     platform.write(open)
+    while (unreported.length > 0) platform.write(unreported.shift() as Buffer)
   }
 
+  /** Keep calling `poll`: messages must still time out. */
   closed(): void {
+    this.creditsOwed = 0
     this.context.note(Note.RadioFault, 0)
     if (this.router) this.router.link.transmitter.radioChanged(false)
   }

@@ -48,7 +48,6 @@ export class NativeFirmware implements Firmware {
 
   socketClosed(): void {
     this.node?.closed()
-    this.machine.scheduler.cancel(this.timer)
     this.setTimer(this.reconnection, this.uptimeMs() + RECONNECT_MS)
   }
 

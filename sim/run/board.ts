@@ -16,6 +16,8 @@ export interface Offer {
   flow?: number
   to: number
   bytes: number
+  /** Without this, the bytes are a text that no other message has. */
+  payload?: Uint8Array
   reliable: boolean
   timeUs: number
 }
@@ -112,7 +114,8 @@ export class Board {
       const record = newRecord(RecordType.Offer, OfferAt.Payload + offeredBytes(offer))
       record[OfferAt.Reliable] = offer.reliable ? 1 : 0
       record.setAt(OfferAt.To, "u16", offer.to)
-      record.fill(`${this.spec.id}:${++this.offersMade} `, OfferAt.Payload)
+      if (offer.payload) record.blitAt(OfferAt.Payload, offer.payload, 0, offer.bytes)
+      else record.fill(`${this.spec.id}:${++this.offersMade} `, OfferAt.Payload)
       this.radio.send(record)
     }
   }

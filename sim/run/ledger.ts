@@ -85,7 +85,8 @@ export class Ledger {
     } else if (entry.receivers.includes(node)) {
       this.emit({ type: "duplicate", node, from: origin })
     } else {
-      this.emit({ type: "delivered", message: entry.message, node, first: entry.receivers.push(node) === 1 })
+      const first = entry.receivers.push(node) === 1
+      this.emit({ type: "delivered", message: entry.message, node, first, payload })
     }
   }
 

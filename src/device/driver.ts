@@ -27,6 +27,8 @@ export class Driver {
   conflictsReported = 0
   private timer: ds.Fiber
   private wakeAt = 0
+  /** The fiber that is opening the socket, if one is. */
+  private connector: ds.Fiber
 
   constructor(
     readonly settings: Settings,
@@ -37,27 +39,25 @@ export class Driver {
   /** Returns when the radio is ready. The node runs on in the background. */
   async start(): Promise<void> {
     const self = this
-    ;(ds as Runtime)._socketOnEvent = (event, data) => self.onSocketEvent(event, data)
+    ;(ds as Runtime)._socketOnEvent = async (event, data) => await self.onSocketEvent(event, data)
+    showStatus.start(this)
+    await this.connect()
     const run = async (): Promise<void> => await self.run()
     this.timer = run.start()
-    showStatus.start(this)
-    while (!this.node?.router) await ds.sleep(5)
+    while (!this.node.router) await ds.sleep(5)
   }
 
   /** Call after anything that may have given the node work. */
   poll(): void {
     const wakeAt = this.node.poll(ds.millis())
-    if (wakeAt < this.wakeAt) this.wake()
-  }
-
-  private wake(): void {
+    if (wakeAt >= this.wakeAt) return
     this.wakeAt = 0
     if (this.timer.suspended) this.timer.resume(null)
   }
 
+  /** Goes on while the socket is closed, so that messages still time out. */
   private async run(): Promise<void> {
     for (;;) {
-      if (!this.connected) await this.connect()
       const node = this.node
       const now = ds.millis()
       const wakeAt = Math.min(node.poll(now), now + LONGEST_SLEEP_MS)
@@ -77,7 +77,7 @@ export class Driver {
 
   private async connect(): Promise<void> {
     const { benchHost, benchPort, channel } = this.settings
-    this.wakeAt = 0
+    this.connector = ds.Fiber.self()
     for (let pauseMs = RECONNECT_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_RECONNECT_MS)) {
       if (this.node || pauseMs > RECONNECT_MS) await ds.sleep(pauseMs)
       try {
@@ -89,7 +89,7 @@ export class Driver {
       } catch {
         // The stock runtime throws until Wi-Fi has joined an access point.
       }
-      if (this.connected) return
+      if (this.connected) break
       ;(ds as Runtime)._socketClose()
       console.error(
         benchHost
@@ -97,10 +97,11 @@ export class Driver {
           : "mesh: no radio; does this runtime have the ESP-NOW bridge?",
       )
     }
+    this.connector = null
   }
 
   /** The runtime starts a fiber for each event. */
-  private onSocketEvent(event: string, data: Buffer): void {
+  private async onSocketEvent(event: string, data: Buffer): Promise<void> {
     if (event === "open") {
       const key = this.settings.key
       if (!this.node) {
@@ -118,6 +119,8 @@ export class Driver {
       this.connected = false
       this.node.closed()
     }
-    this.wake()
+    if (event === "error") console.error(`mesh: radio: ${data}`)
+    if (this.connector?.suspended) this.connector.resume(null)
+    else if (!this.connector && !this.connected) await this.connect()
   }
 }

@@ -152,6 +152,7 @@ export class Mesh {
       context.now = ds.millis()
       const refusal = outbox.refusal(to, payload.length, reliable)
       if (waitedMs >= ROOM_WAIT_MS || (refusal !== Reason.QueueFull && refusal !== Reason.RateLimited)) break
+      this.driver.poll()
       await ds.sleep(ROOM_POLL_MS)
     }
     const sender = ds.Fiber.self()

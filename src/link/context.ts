@@ -3,6 +3,9 @@ import { HopAt, Kind, PacketAt } from "../wire/packets.js"
 import { EventAt, newRecord, ReadyFlag, RecordType } from "../wire/records.js"
 import type { Settings } from "../wire/settings.js"
 
+/** When full, a simulator hears no more of what happens until the socket has opened again. */
+const MAX_UNREPORTED = 64
+
 /** All that the stack needs from the machine under it. */
 export interface Platform {
   /** Hands one record to the radio; false if the socket refused it. */
@@ -30,6 +33,8 @@ export class Context {
   readonly counts = Buffer.alloc(4 * Note.Count)
   /** The last id that was found on two boards. */
   conflictingId = 0
+  /** Event records that a closed socket refused. */
+  readonly unreported: Buffer[] = []
   private seed: number
 
   constructor(
@@ -74,7 +79,7 @@ export class Context {
     if (b) record.setAt(EventAt.B, "i32", b)
     if (c) record.setAt(EventAt.C, "i32", c)
     if (bytes) record.blitAt(EventAt.Bytes, bytes, 0, bytes.length)
-    this.platform.write(record)
+    if (!this.platform.write(record) && this.unreported.length < MAX_UNREPORTED) this.unreported.push(record)
   }
 
   noteConflict(id: number): void {

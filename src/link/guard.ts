@@ -1,8 +1,8 @@
 // Frame protection for a keyed network. docs/security.md has the argument in full.
 //
-// A frame is believed only if its counter is above the last one seen from a boot that has been proven
-// live. A neighbour proves its boot by echoing one of our own recent frames, which no recording can do.
-// Nothing is stored in flash: a node that has forgotten a neighbour simply asks again.
+// A frame is believed only if it comes from a boot that has been proven live, and its counter is both above
+// the last one seen and abreast of the clock. A neighbour proves its boot by echoing one of our own recent
+// frames, which no recording can do. Nothing is stored in flash: a node that is in doubt simply asks again.
 
 import { copyOf, removeAt } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
@@ -20,7 +20,12 @@ const MAX_HELD = 3
 const PROMPT_MS = 12
 /** Nobody is, so one greeting can gather the echoes for many neighbours. */
 const LEISURE_MS = 250
-const FRESH_STEP_MS = 1000
+/** On the air, the counter also rises by one in each tick of its sender's clock, so it tells a frame's age. */
+const TICK_MS = 16
+/** A neighbour's tick at its longest: two crystals differ by far less than this 0.1%. */
+const SLOW_TICK_MS = 16.016
+/** A counter this far behind is too old: by 4 s, or by less if its sender is busy. */
+const FRESH = 250
 
 /** Offsets of the frame's header within a Received record. */
 const enum HeardAt {
@@ -39,17 +44,14 @@ export class Guard {
   /** When the next greeting is due. A node announces itself as it starts. */
   greetAt: number
   private readonly session: Buffer
-  /** Of the last frame that we sealed. */
-  private counter = 0
+  /** The transmitter's count at the last frame that we sealed. */
+  private frames = 0
   private readonly nonce = Buffer.alloc(NONCE_BYTES)
   private readonly echoes = Buffer.alloc(MAX_ECHOES * EchoAt.End)
   private echoBytes = 0
   private readonly held: Buffer[] = []
   /** Our counter when we last forgot a neighbour. Older proofs may have been used already. */
   private forgotAt = 0
-  private freshFrom = 0
-  private markCounter = 0
-  private markAt = -Infinity
 
   constructor(
     private readonly context: Context,
@@ -60,20 +62,14 @@ export class Guard {
     this.greetAt = context.now + context.random(LEISURE_MS)
   }
 
-  /** Completes a Send record whose frame has its header up to the counter. */
-  seal(record: Buffer, packet: Buffer, counter: number): void {
-    this.counter = counter
-    const { now, platform } = this.context
-    if (now - this.markAt > FRESH_STEP_MS) {
-      this.freshFrom = now - this.markAt > 2 * FRESH_STEP_MS ? counter : this.markCounter
-      this.markCounter = counter
-      this.markAt = now
-    }
-    if (packet[HopAt.Kind] === Kind.Greeting) packet.setAt(GreetingAt.FreshFrom, "u32", this.freshFrom)
+  /** Completes a Send record whose frame has its header up to the counter. `frames` must rise each time. */
+  seal(record: Buffer, packet: Buffer, frames: number): void {
+    this.frames = frames
+    record.setAt(SendAt.Payload + FrameAt.Counter, "u32", this.counter())
     const nonce = this.nonce
     record.blitAt(SendAt.Payload + FrameAt.Session, this.session, 0, SESSION_BYTES)
     nonce.blitAt(0, record, SendAt.Payload + FrameAt.From, NONCE_BYTES)
-    const sealed = platform.encrypt(packet, nonce)
+    const sealed = this.context.platform.encrypt(packet, nonce)
     record.blitAt(SendAt.Payload + FrameAt.SealedPacket, sealed, 0, sealed.length)
   }
 
@@ -86,9 +82,14 @@ export class Guard {
     return this.context.platform.decrypt(copyOf(record, HeardAt.Packet, size), nonce)
   }
 
+  /** Whether a Received record is one of this boot's own frames. */
+  isOurs(record: Buffer): boolean {
+    return sameSession(this.session, 0, record, HeardAt.Session)
+  }
+
   /** Call when the neighbour table has given `row` to a node. */
   met(row: number, evicted: boolean): void {
-    if (evicted) this.forgotAt = this.counter
+    if (evicted) this.forgotAt = this.counter()
     this.neighbours.rows.setAt(row + NeighbourAt.ProofAfter, "u32", this.forgotAt)
   }
 
@@ -103,9 +104,14 @@ export class Guard {
         this.context.note(Note.Replayed, record.getAt(HeardAt.From, "u16"))
         return false
       }
-      rows.setAt(row + NeighbourAt.Counter, "u32", counter)
-      if (kind === Kind.Greeting) this.greeted(row, record, packet, true)
-      return true
+      // A frame that we never heard could otherwise be kept, and played once its message was forgotten.
+      const lead = counter - ((this.context.now / SLOW_TICK_MS) | 0)
+      const gain = lead - rows.getAt(row + NeighbourAt.Lead, "i32")
+      if (gain > -FRESH) {
+        if (gain > 0) rows.setAt(row + NeighbourAt.Lead, "i32", lead)
+        rows.setAt(row + NeighbourAt.Counter, "u32", counter)
+        return kind !== Kind.Greeting || this.greeted(row, record, packet, true)
+      }
     }
     if (kind === Kind.Greeting) return this.greeted(row, record, packet, false)
     if (overheard) return false
@@ -124,53 +130,67 @@ export class Guard {
     return packet
   }
 
+  /** At least that of every frame so far, and below that of the next. */
+  private counter(): number {
+    return this.frames + ((this.context.now / TICK_MS) | 0)
+  }
+
   private greeted(row: number, record: Buffer, packet: Buffer, proven: boolean): boolean {
     const size = packet.length
     if (size === GreetingAt.Echoes && !proven) this.echo(record, true, LEISURE_MS)
+    let named = false
+    let wanted = 0
+    // Recordings of our earlier boots get echoes too.
     for (let at: number = GreetingAt.Echoes; at + EchoAt.End <= size; at += EchoAt.End) {
       if (packet.getAt(at, "u16") !== this.context.id) continue
-      proven = proven || this.prove(row, record, packet, at)
-      if (packet[at + EchoAt.Wants] || !proven) this.echo(record, !proven, PROMPT_MS)
-      break
+      if (!sameSession(packet, at + EchoAt.Session, this.session, 0)) continue
+      named = true
+      wanted = packet[at + EchoAt.Wants]
+      proven = proven || this.prove(row, record, packet.getAt(at + EchoAt.Counter, "u32"))
     }
+    if (wanted || (named && !proven)) this.echo(record, !proven, PROMPT_MS)
     return proven
   }
 
-  private prove(row: number, record: Buffer, greeting: Buffer, echo: number): boolean {
+  private prove(row: number, record: Buffer, echoed: number): boolean {
     const rows = this.neighbours.rows
-    const echoed = greeting.getAt(echo + EchoAt.Counter, "u32")
-    if (echoed <= rows.getAt(row + NeighbourAt.ProofAfter, "u32")) return false
-    if (!sameSession(greeting, echo + EchoAt.Session, this.session, 0)) return false
+    const ours = this.counter()
+    if (echoed <= rows.getAt(row + NeighbourAt.ProofAfter, "u32") || echoed <= ours - FRESH) return false
+    const counter = record.getAt(HeardAt.Counter, "u32")
     rows.blitAt(row + NeighbourAt.Session, record, HeardAt.Session, SESSION_BYTES)
-    rows.setAt(row + NeighbourAt.Counter, "u32", record.getAt(HeardAt.Counter, "u32"))
-    rows.setAt(row + NeighbourAt.ProofAfter, "u32", this.counter)
+    rows.setAt(row + NeighbourAt.Counter, "u32", counter)
+    rows.setAt(row + NeighbourAt.Lead, "i32", counter - ((this.context.now / SLOW_TICK_MS) | 0))
+    rows.setAt(row + NeighbourAt.ProofAfter, "u32", ours)
     rows.setAt(row + NeighbourAt.BarredUntil, "u32", 0)
 
     const held = this.held
     for (let i = 0; i < held.length; i++) {
       const frame = held[i]
-      if (frame.getAt(HeardAt.From, "u16") !== record.getAt(HeardAt.From, "u16")) continue
+      if (!sameSession(frame, HeardAt.Session, record, HeardAt.Session)) continue
       removeAt(held, i--)
-      const fresh = frame.getAt(HeardAt.Counter, "u32") >= greeting.getAt(GreetingAt.FreshFrom, "u32")
-      if (fresh && sameSession(frame, HeardAt.Session, record, HeardAt.Session)) {
+      if (frame.getAt(HeardAt.Counter, "u32") > counter - FRESH)
         this.link.accept(row, frame, this.open(frame) as Buffer)
-      }
     }
     return true
   }
 
+  /** Each boot has an entry of its own, for its latest frame, so that recordings cannot crowd out the real one. */
   private echo(record: Buffer, wants: boolean, withinMs: number): void {
     const echoes = this.echoes
-    const from = record.getAt(HeardAt.From, "u16")
     let at = 0
-    while (at < this.echoBytes && echoes.getAt(at, "u16") !== from) at += EchoAt.End
-    if (at < echoes.length) {
-      if (at === this.echoBytes) this.echoBytes += EchoAt.End
-      echoes.setAt(at, "u16", from)
-      echoes.blitAt(at + EchoAt.Counter, record, HeardAt.Counter, EchoAt.Wants - EchoAt.Counter)
-      echoes[at + EchoAt.Wants] = wants ? 1 : 0
-    } else {
+    while (at < this.echoBytes && !sameSession(echoes, at + EchoAt.Session, record, HeardAt.Session))
+      at += EchoAt.End
+    if (at === echoes.length) {
       withinMs = PROMPT_MS
+    } else {
+      if (at === this.echoBytes) {
+        this.echoBytes += EchoAt.End
+        echoes.fillAt(at, EchoAt.End, 0)
+      }
+      echoes.blitAt(at, record, HeardAt.From, 2)
+      if (record.getAt(HeardAt.Counter, "u32") > echoes.getAt(at + EchoAt.Counter, "u32"))
+        echoes.blitAt(at + EchoAt.Counter, record, HeardAt.Counter, EchoAt.Wants - EchoAt.Counter)
+      echoes[at + EchoAt.Wants] = wants ? 1 : 0
     }
     const now = this.context.now
     if (this.greetAt > now + 2 * withinMs)

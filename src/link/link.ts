@@ -1,7 +1,7 @@
 import { copyOf } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { EVERYONE, FRAME_MAGIC, FrameAt, SEALED, TAG_BYTES } from "../wire/frame.js"
-import { HopAt, Kind } from "../wire/packets.js"
+import { HopAt, Kind, turnAge } from "../wire/packets.js"
 import { MAC_BYTES, ReadyAt, ReceivedAt } from "../wire/records.js"
 import type { Context } from "./context.js"
 import { Guard, type GuardedLink } from "./guard.js"
@@ -64,8 +64,10 @@ export class Link implements GuardedLink {
     if (!packet || packet[HopAt.Kind] !== kind)
       return context.note(guard ? Note.Forged : Note.Malformed, from)
     if (from === context.id) {
-      const ours = record.getAt(ReceivedAt.Mac + 2, "i32") === this.mac.getAt(2, "i32")
-      return ours ? context.note(Note.Replayed, from) : context.noteConflict(from)
+      const ours = guard
+        ? guard.isOurs(record)
+        : record.getAt(ReceivedAt.Mac + 2, "i32") === this.mac.getAt(2, "i32")
+      if (ours) return context.note(Note.Replayed, from)
     }
     if (!row) {
       // A bystander is worth a free row, but not another's.
@@ -82,6 +84,7 @@ export class Link implements GuardedLink {
     const id = this.context.id
     const from = record.getAt(ReceivedAt.Payload + FrameAt.From, "u16")
     const to = record.getAt(ReceivedAt.Payload + FrameAt.To, "u16")
+    if (from === id) return this.context.noteConflict(id)
     const kind = packet[HopAt.Kind]
     neighbours.heard(row, record, to === id)
     if (packet.getAt(HopAt.AckFor, "u16") === id)
@@ -95,6 +98,7 @@ export class Link implements GuardedLink {
     } else if (to !== EVERYONE) {
       return
     }
+    if (kind === Kind.Data) turnAge(packet, this.context.now)
     this.listener.received(packet, from, row)
   }
 }

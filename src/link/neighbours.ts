@@ -30,7 +30,9 @@ export const enum NeighbourAt {
   /** The router's: until when its requests are ignored, and until when it needs no warning. */
   BarredUntil = 48,
   WarnedUntil = 52,
-  End = 56,
+  /** The guard's: the most that its counter has been ahead of our clock. */
+  Lead = 56,
+  End = 60,
 }
 
 export const PARTNER_BONUS_MS = 60_000

@@ -9,6 +9,8 @@ import type { Context } from "./context.js"
 const MAX_QUEUE_BYTES = 27_500
 /** How many neighbours may each have one packet unacknowledged. The rest wait. */
 const MAX_UNACKNOWLEDGED = 4
+/** A packet is given up this long after its first try, which only a radio that refuses or is closed takes. */
+const MAX_TRYING_MS = 3000
 
 export interface Outgoing {
   packet: Buffer
@@ -86,8 +88,9 @@ export class SendQueue {
     for (let i = 0; i < tried.length; i++) {
       const outgoing = tried[i]
       if (outgoing.dueAt > now) wakeAt = Math.min(wakeAt, outgoing.dueAt)
-      else if (outgoing.tries < leastTries || policy.persists(outgoing)) return outgoing
-      else this.fail(i--)
+      else if (outgoing.tries >= leastTries && !policy.persists(outgoing)) this.fail(i--)
+      else if (now - outgoing.since > MAX_TRYING_MS) this.context.drop(this.take(tried, i--), Reason.Stale)
+      else return outgoing
     }
     for (let i = 0; i < waiting.length; i++) {
       const outgoing = waiting[i]

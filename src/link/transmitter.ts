@@ -1,7 +1,7 @@
 import { removeAt } from "../wire/bytes.js"
-import { Note, Reason } from "../wire/events.js"
+import { Note } from "../wire/events.js"
 import { EVERYONE, FRAME_MAGIC, FrameAt, NOBODY, SEALED, TAG_BYTES } from "../wire/frame.js"
-import { HopAt, Kind } from "../wire/packets.js"
+import { HopAt, Kind, turnAge } from "../wire/packets.js"
 import { MAC_BYTES, newRecord, RecordType, SendAt, SendOutcome } from "../wire/records.js"
 import type { Context } from "./context.js"
 import type { Guard } from "./guard.js"
@@ -22,8 +22,6 @@ const REPORT_TIMEOUT_MS = 1500
 const REFUSAL_PAUSE_MS = 20
 /** On a quiet channel, even the longest frame is sent in half this time. */
 const CROWDED_MS = 25
-/** A packet is given up when the radio has refused it for this long. */
-const REFUSAL_LIMIT_MS = 3000
 
 /** Puts one frame at a time on the air, and sees each hop through to its acknowledgement. */
 export class Transmitter {
@@ -95,10 +93,6 @@ export class Transmitter {
       // The radio's fault is not the link's, so the try does not count.
       context.note(Note.RadioFault, outcome)
       this.busyUntil = now + REFUSAL_PAUSE_MS
-      if (inFlight && now - inFlight.since > REFUSAL_LIMIT_MS) {
-        this.queue.finish(inFlight)
-        context.drop(inFlight.packet, Reason.Stale)
-      }
     } else if (!inFlight) {
       return
     } else if (inFlight.to === EVERYONE) {
@@ -143,7 +137,9 @@ export class Transmitter {
     else ticket = 2 + 2 * (this.counter % 0x7fff)
     packet.setAt(HopAt.Ticket, "u16", row || to === EVERYONE ? ticket : ticket + 1)
     this.inFlight = outgoing
+    turnAge(packet, this.context.now)
     this.transmit(to, packet, row)
+    turnAge(packet, this.context.now)
   }
 
   /** Sends to the address in the neighbour row `row` or, if that is 0, to all. */

@@ -16,7 +16,7 @@ import {
   trailStart,
 } from "../wire/packets.js"
 import { MAX_MESSAGE_BYTES, MAX_PARTS } from "./outbox.js"
-import { DUPLICATE, Senders } from "./senders.js"
+import { DUPLICATE, RELIABLE_LIFETIME_MS, Senders } from "./senders.js"
 
 /** Messages being joined, which share `MAX_MESSAGE_BYTES` between them. When full, a new one must wait. */
 const MAX_JOINING = 4
@@ -81,7 +81,10 @@ export class Inbox {
     const start = parted ? PartAt.End : MessageAt.End
     const size = trailStart(packet) - start
     // A retry of something first sent before we started may have been delivered by our last boot.
-    if (parted && packet.getAt(PartAt.Age, "u16") > context.now - context.startedAt)
+    if (
+      parted &&
+      ((context.now - packet.getAt(PartAt.Age, "u16")) & 0xffff) > context.now - context.startedAt
+    )
       return Reason.ReceiverRestarted
     const payload =
       parted && size !== packet.getAt(PartAt.MessageBytes, "u16")
@@ -118,6 +121,8 @@ export class Inbox {
       place = joining.push({ header, payload: Buffer.alloc(total), parts: 0, touchedAt: 0 }) - 1
     }
     const message = joining[place]
+    // What is left of a message that never completed must not join one that has its id once ids have wrapped.
+    if (context.now - message.touchedAt > RELIABLE_LIFETIME_MS) message.parts = 0
     message.payload.blitAt(offset, packet, PartAt.End, size)
     message.touchedAt = context.now
     this.parts = message.parts |= 1 << index

@@ -22,6 +22,8 @@ export const MAX_PARTS = 30
 /** Reliable and many-part messages under way, and their bytes. When full, the caller is pushed back. */
 export const MAX_MESSAGES = 10
 export const MAX_OUTBOX_BYTES = 8192
+/** The last places go only to destinations that have a route, and no backlog. */
+const RESERVED = 2
 
 /** A reliable part leaves room for a trail of this many relays. */
 const TRAIL_RELAYS = 24
@@ -70,7 +72,7 @@ export class Outbox {
     this.ids = [context.random(RELIABLE_ID), context.random(RELIABLE_ID)]
   }
 
-  /** Why `send` would refuse this message just now, or 0. */
+  /** Why `send` would refuse this message just now, or 0. A route may make room, so it seeks one. */
   refusal(target: number, bytes: number, reliable: boolean): number {
     const { messages, router, context } = this
     const fitsOne = bytes <= router.link.maxPacket - MessageAt.End
@@ -85,13 +87,18 @@ export class Outbox {
     let rivals = 0
     for (const message of messages) {
       bytes += message.payload.length
-      if (message.target === target) rivals++
+      if (message.target !== target) continue
+      rivals++
       const span = (this.ids[1] + 1 - message.id) & (RELIABLE_ID - 1)
       if (reliable && message.id >= RELIABLE_ID && span >= WINDOW) return Reason.QueueFull
     }
-    // One destination that does not answer must leave room for the others.
-    const full = messages.length === MAX_MESSAGES || rivals === MAX_MESSAGES - 2
-    return full || bytes > MAX_OUTBOX_BYTES ? Reason.QueueFull : 0
+    // Destinations that do not answer must leave room for those that do.
+    const route = router.routes.usable(target)
+    if (!route) router.discovery.seek(target)
+    const slots = route && rivals < RESERVED ? MAX_MESSAGES : MAX_MESSAGES - RESERVED
+    return messages.length >= slots || bytes > (route ? MAX_OUTBOX_BYTES : MAX_MESSAGE_BYTES)
+      ? Reason.QueueFull
+      : 0
   }
 
   /** Returns 0, and later calls `settle`; or returns the Reason for refusing. `payload` must not change till then. */
@@ -203,7 +210,7 @@ export class Outbox {
       const packet = this.newPacket(Kind.Data, PartAt.End + size, target, id)
       const last = ++sent === BURST || !missing
       packet[PacketAt.Flags] = reliable && last ? Flag.Parted | Flag.Trailed : Flag.Parted
-      if (reliable) packet.setAt(PartAt.Age, "u16", context.now - message.sentAt)
+      packet.setAt(PartAt.Age, "u16", message.sentAt & 0xffff)
       packet.setAt(PartAt.MessageBytes, "u16", total)
       packet.setAt(PartAt.PartBytes, "u16", partBytes)
       packet[PartAt.Index] = index

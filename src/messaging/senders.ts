@@ -13,12 +13,14 @@ const enum SenderAt {
   End = 18,
 }
 
-/** A sender keeps its unsettled reliable messages within this many ids of each other. */
+/** A sender keeps its unsettled reliable messages to one node within this many ids of each other. */
 export const WINDOW = 30
 /** How long a sender keeps trying a reliable message. */
 export const RELIABLE_LIFETIME_MS = 30_000
 /** How long a copy of a packet can linger in the network's queues. */
 const LINGER_MS = 6000
+/** After this much more, the sender may have used up its ids on other nodes, and the window means nothing. */
+const FORGET_MS = 30_000
 const ID_MASK = 0x7fff
 const ALL_BITS = 0x3fffffff
 
@@ -47,13 +49,13 @@ export class Senders extends Table {
       if (!row) return Reason.ReceiverBusy
       this.noteRivals(key)
     }
-    const idle = rows.getAt(row + RowAt.KeepUntil, "u32") <= now
+    const idle = rows.getAt(row + RowAt.KeepUntil, "u32") + FORGET_MS <= now
     const behind = (rows.getAt(row + SenderAt.HighestId, "u16") - id) & ID_MASK
-    let window = rows.getAt(row + SenderAt.Window, "i32")
+    let window = idle ? 0 : rows.getAt(row + SenderAt.Window, "i32")
     if (window && behind < WINDOW) {
       if (window & (1 << behind)) return DUPLICATE
       window |= 1 << behind
-    } else if (window && behind <= ID_MASK >> 1 && !idle) {
+    } else if (window && behind <= ID_MASK >> 1) {
       return Reason.Late
     } else if (mark) {
       const ahead = -behind & ID_MASK

@@ -13,7 +13,7 @@ export const enum FrameAt {
   Kind = 1,
   From = 2,
   To = 4,
-  /** 32 bits. Rises with each frame that the sender transmits. */
+  /** 32 bits. Rises with each frame that the sender transmits and, in a keyed network, each 16 ms. */
   Counter = 6,
   OpenPacket = 10,
   /** Random for each boot. */

@@ -90,7 +90,7 @@ export const enum MessageAt {
 export const RELIABLE_ID = 0x8000
 
 export const enum PartAt {
-  /** Milliseconds since any part of the message was first sent. */
+  /** Milliseconds since any part of the message was first sent. Inside a node: see `turnAge`. */
   Age = 20,
   MessageBytes = 22,
   PartBytes = 24,
@@ -107,9 +107,7 @@ export const enum ReceiptAt {
 }
 
 export const enum GreetingAt {
-  /** The sender's frames from this counter on are at most three seconds old. */
-  FreshFrom = 7,
-  Echoes = 11,
+  Echoes = 7,
 }
 
 /** One entry of a Greeting: "I heard this frame of yours". */
@@ -163,6 +161,15 @@ export function isInTrail(packet: Buffer, node: number): boolean {
   for (let at = trailStart(packet); at < packet.length; at += 2)
     if (packet.getAt(at, "u16") === node) return true
   return false
+}
+
+/**
+ * Turns a part's age into the low 16 bits of the time of its birth on this node's clock, or back. A node
+ * keeps the birth and sends the age, which so includes every wait on the way.
+ */
+export function turnAge(packet: Buffer, now: number): void {
+  if (packet[HopAt.Kind] === Kind.Data && packet[PacketAt.Flags] & Flag.Parted && packet.length >= PartAt.End)
+    packet.setAt(PartAt.Age, "u16", (now - packet.getAt(PartAt.Age, "u16")) & 0xffff)
 }
 
 /** The packet with `relay` last in its trail. If it has been there before, the detour is left out. */
