@@ -17,6 +17,7 @@ local REASONS = {
   [0] = "none", "noRoute", "queueFull", "linkBroken", "tooManyHops", "stale", "tooLarge", "badTarget", "timeout",
   "receiverBusy", "receiverRestarted", "incomplete", "late", "rateLimited", "restarting",
 }
+local PATH_TYPES = { [0] = "primary", "node-disjoint", "fail-safe" }
 
 -- Fields --------------------------------------------------------------------------------------------------
 
@@ -67,7 +68,7 @@ local FLAG_MASKS = {
 for name, mask in pairs(FLAG_MASKS) do
   define(1, "bool", "flags." .. name, (name:gsub("_", " "):gsub("^.", string.upper)), 8, nil, mask)
 end
-define(1, "uint8", "flags.path_type", "Path type", base.DEC, { [0] = "primary", "node-disjoint", "fail-safe" }, 0x30)
+define(1, "uint8", "flags.path_type", "Path type", base.DEC, PATH_TYPES, 0x30)
 
 number(4, "sequence", "Sequence number")
 number(1, "hops", "Hops")
@@ -90,6 +91,7 @@ number(4, "echo.counter", "Its counter")
 define(5, "bytes", "echo.session", "Its session")
 number(1, "echo.wants", "Wants an echo back")
 
+number(2, "rreq.budget", "Highest cost that will do")
 define(4, "int32", "rreq.wanted", "Oldest sequence number that will do", base.DEC)
 number(2, "rrep.lifetime", "Lifetime in ms")
 number(2, "rrep.ack", "Label of the request that it answers")
@@ -140,6 +142,17 @@ local function node(id)
   return id == EVERYONE and "*" or tostring(id)
 end
 
+local function binary(value)
+  return (value > 1 and binary(math.floor(value / 2)) or "") .. (value % 2 == 1 and "1" or "0")
+end
+
+--- Two significant digits, as mpmesh prints them.
+local function short(mp)
+  local text = ("%.2g"):format(mp)
+  if mp >= 1e-6 and text:find("e") then return (("%.7f"):format(tonumber(text)):gsub("0+$", "")) end
+  return (text:gsub("e%-0", "e-"))
+end
+
 -- Packets -------------------------------------------------------------------------------------------------
 
 --- Wraps the reader of a kind's own fields in the header and the trail that routed packets share.
@@ -159,10 +172,15 @@ local function routed(own_fields)
     local relays = r:take("trail_count")
     r.stop = r.stop - 2 * relays
     if r:left() < 0 then error(TOO_SHORT) end
-    own_fields(r)
+    -- Some kinds give a word with which the Info column lists the trail.
+    local trail_word = own_fields(r)
     r:take("extra", r:left())
     r.stop = r.stop + 2 * relays
-    for _ = 1, relays do r:take("relay") end
+    if trail_word and relays > 0 then r:say(trail_word) end
+    for _ = 1, relays do
+      local relay = r:take("relay")
+      if trail_word then r:say(node(relay)) end
+    end
     if returning then r:say("returning") end
     if bounced then r:say("bounced") end
   end
@@ -186,7 +204,7 @@ local function receipt(r)
   r:take("boot")
   local refusal = r:take("receipt.refusal")
   local parts = r:take("receipt.parts")
-  r:say(refusal > 0 and (REASONS[refusal] or "refused") or parts >= 2 ^ 31 and "delivered" or "has some parts")
+  r:say(refusal > 0 and REASONS[refusal] or parts >= 2 ^ 31 and "delivered" or "has parts " .. binary(parts))
 end
 
 local function probe(r)
@@ -197,7 +215,7 @@ local function cost(r)
   local value, range = r:take("cost")
   local mp = 10 ^ (-value / 1000)
   r.tree:add(fields.mp, range, mp):set_generated()
-  r:say("mp %.2g", mp)
+  r:say("mp %s", short(mp))
 end
 
 local function advert(r)
@@ -205,40 +223,46 @@ local function advert(r)
   r:say("hops %d", (r:take("hops")))
 end
 
---- AODV and its descendants share these two kinds with MP-AOMDV, whose packets end with the cost.
-local function is_mp_aomdv(r)
-  return r:left() == sizes.cost
-end
-
+--- AODV and its descendants share this kind and the next with MP-AOMDV, and make them longer.
 local function request(r)
   advert(r)
-  if is_mp_aomdv(r) then
+  if r:left() < sizes.cost + sizes["rreq.wanted"] then
     r:flags("insistent", "shared")
-    return cost(r)
+    cost(r)
+    r:take("rreq.budget")
+    return
   end
   r:flags("destination_only", "gratuitous")
   r:take("cost")
   r:take("rreq.wanted")
+  return "through"
 end
 
 local function reply(r)
   advert(r)
-  if is_mp_aomdv(r) then return cost(r) end
+  if r:left() == sizes.cost then return cost(r) end
   r:flags("path_type")
   r:take("cost")
   r:take("rrep.lifetime")
   if r:left() > 0 then r:say("ack %s", node((r:take("rrep.ack")))) end
+  local path_type = r.flags_range:bitfield(2, 2)
+  if path_type > 0 and PATH_TYPES[path_type] then r:say(PATH_TYPES[path_type]) end
+  return "primary"
 end
 
 --- MP-AOMDV's names its one destination as the target. AODV's lists them.
 local function route_error(r)
-  if r:left() == 0 then return r:flags("fading") and r:say("fading") end
-  r:flags("no_delete")
+  if r:left() == 0 then
+    if r:flags("fading") then r:say("fading") end
+    return
+  end
+  local no_delete = r:flags("no_delete")
   r:say("for")
   while r:left() > 0 do
     r:say(node((r:take("rerr.destination"))))
     r:take("rerr.sequence")
   end
+  if no_delete then r:say("repaired") end
 end
 
 local function reply_ack(r)
@@ -250,12 +274,14 @@ end
 local function place(r)
   local x = select(2, r:take("x")):le_int()
   local y = select(2, r:take("y")):le_int()
-  r:say("at %g,%g", x / 100, y / 100)
+  r:say("at %.10g,%.10g", x / 100, y / 100)
+  return "next"
 end
 
 local function geo_reply(r)
-  advert(r)
-  r:take("true_hops")
+  r:take("sequence")
+  r:take("hops")
+  r:say("hops %d", (r:take("true_hops")))
 end
 
 local function heartbeat(r)
