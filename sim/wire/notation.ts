@@ -4,7 +4,7 @@
 //
 // is A, to everyone: S's request for D, on the path whose label is A.
 
-import { LostAt } from "../../src/routing/aodv/packets.js"
+import { AodvFlag, LostAt } from "../../src/routing/aodv/packets.js"
 import { OaomdvKind } from "../../src/routing/aomdv/packets.js"
 import { GaodmKind } from "../../src/routing/gaodm/packets.js"
 import { mpOf } from "../../src/routing/mp.js"
@@ -21,6 +21,7 @@ import {
   PacketAt,
   PartAt,
   ReceiptAt,
+  SeekAt,
   trailStart,
 } from "../../src/wire/packets.js"
 import { reasonName } from "../../src/wire/events.js"
@@ -49,7 +50,6 @@ const DETAILS: Record<number, (packet: Buffer, name: Namer) => string> = {
 const FLAG_WORDS: [Flag, string][] = [
   [Flag.Returning, "returning"],
   [Flag.Bounced, "bounced"],
-  [Flag.Fading, "fading"],
 ]
 
 export function namer(names: ReadonlyMap<number, string> = new Map()): Namer {
@@ -98,7 +98,7 @@ function formatPacket(kind: number, packet: Buffer, name: Namer): string {
 
 function advertDetails(packet: Buffer, name: Namer): string {
   // The baselines' adverts are longer than MP-AOMDV's, and have no MP.
-  if (packet.length > AdvertAt.End)
+  if (packet.length > (packet[HopAt.Kind] === Kind.Request ? SeekAt.End : AdvertAt.End))
     return `hops ${packet[AdvertAt.Hops]} ${multipathDetails(packet, name)}`.trimEnd()
   return `hops ${packet[AdvertAt.Hops]} mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`
 }
@@ -109,7 +109,9 @@ function errorDetails(packet: Buffer, name: Namer): string {
   for (let at: number = PacketAt.End; at + LostAt.End <= trailStart(packet); at += LostAt.End) {
     targets.push(name(packet.getAt(at + LostAt.Destination, "u16")))
   }
-  return targets.length > 0 ? `for ${targets.join(" ")}` : ""
+  const flags = packet[PacketAt.Flags]
+  if (targets.length === 0) return flags & Flag.Fading ? "fading" : ""
+  return `for ${targets.join(" ")}${flags & AodvFlag.NoDelete ? " repaired" : ""}`
 }
 
 function messageDetails(packet: Buffer): string {
