@@ -68,8 +68,8 @@ export class Board {
     this.radio.availableAt = Math.max(this.radio.availableAt, scheduler.now + BOOT_US - random.next())
     this.firmware.boot({
       scheduler,
-      // No two boards' milliseconds tick together.
-      epochUs: scheduler.now - Math.round(uptimeS * US_PER_S) - random.next() * US_PER_MS,
+      // No two boards' milliseconds tick together. In 64ths of a microsecond, each tick's time is exact.
+      epochUs: Math.floor(64 * (scheduler.now - uptimeS * US_PER_S - random.next() * US_PER_MS)) / 64,
       randomBytes: count => random.bytes(count),
       radio: this.radio,
       print: line => emit({ type: "console", node: spec.id, line }),
