@@ -86,13 +86,13 @@ export function runCaseInNs({ stem }: Pick<Case, "stem">, protocol: NsProtocol):
   }
 }
 
-/** The mean over runs of each run's delivery ratio, delay and control frames for each delivered packet. */
+/** Delivery ratio and delay are means over runs. Control frames for each delivered packet are a ratio of totals. */
 export function meanOf(scores: Score[]): { delivery: number; delayMs: number; control: number } {
   const mean = (of: (score: Score) => number) =>
     scores.reduce((sum, score) => sum + of(score), 0) / scores.length
   return {
     delivery: mean(score => score.delivered / score.sent),
     delayMs: mean(score => score.meanDelayMs),
-    control: mean(score => score.controlFrames / score.delivered),
+    control: mean(score => score.controlFrames) / mean(score => score.delivered),
   }
 }

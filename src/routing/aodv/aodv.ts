@@ -15,9 +15,9 @@ import { Breaks } from "./breaks.js"
 import {
   BLACKLIST_MS,
   JITTER_MS,
+  MAX_REPLY_WAIT_MS,
   REMEMBERED_REQUESTS,
   REVERSE_ROUTE_MS,
-  ringTraversalMs,
   RREQ_RETRIES,
   TTL_INCREMENT,
   TTL_START,
@@ -25,6 +25,7 @@ import {
 } from "./constants.js"
 import { Hellos } from "./hellos.js"
 import { AodvFlag, hopsOf, RrepAt, RreqAt, UNKNOWN_SEQUENCE } from "./packets.js"
+import { ReplyTimes } from "./reply-times.js"
 
 export function aodv(context: Context, ready: Buffer): Router {
   return new Aodv(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
@@ -35,12 +36,14 @@ export class Aodv extends Router {
   readonly requests: Requests
   readonly breaks: Breaks
   readonly hellos: Hellos
+  readonly replyTimes: ReplyTimes
 
   constructor(context: Context, ready: Buffer, routes: Routes) {
     super(context, ready, routes)
     this.requests = new Requests(context, REMEMBERED_REQUESTS)
     this.breaks = new Breaks(context, this)
     this.hellos = new Hellos(context, this)
+    this.replyTimes = new ReplyTimes(context)
   }
 
   override control(packet: Buffer, from: number, neighbour: number): void {
@@ -128,7 +131,8 @@ export class Aodv extends Router {
     const firstTtl = lastHops ? Math.min(lastHops + TTL_INCREMENT, MAX_HOPS) : TTL_START
     const rings = 1 + Math.max(0, Math.floor((TTL_THRESHOLD - firstTtl) / TTL_INCREMENT))
     if (attempts < rings) return this.sendRequest(target, firstTtl + attempts * TTL_INCREMENT)
-    return attempts - rings > RREQ_RETRIES ? 0 : this.sendRequest(target, MAX_HOPS) << (attempts - rings)
+    if (attempts - rings > RREQ_RETRIES) return 0
+    return Math.min(this.sendRequest(target, MAX_HOPS) << (attempts - rings), MAX_REPLY_WAIT_MS)
   }
 
   /** Returns how long a reply may take. */
@@ -141,7 +145,7 @@ export class Aodv extends Router {
       (destinationOnly ? AodvFlag.DestinationOnly : 0) | (gratuitousReplies ? AodvFlag.Gratuitous : 0)
     request.setAt(RreqAt.Wanted, "i32", UNKNOWN_SEQUENCE)
     this.broadcastRequest(request)
-    return ringTraversalMs(ttl)
+    return this.replyTimes.start(request)
   }
 
   onRequest(packet: Buffer, from: number): void {
@@ -242,6 +246,7 @@ export class Aodv extends Router {
     const route = this.learn(packet, from, packet.getAt(RrepAt.Lifetime, "u16"))
     if (source === EVERYONE) this.hellos.heard(from)
     if (!route) return
+    if (source === this.context.id) this.replyTimes.stop(packet)
     const back = this.routes.usable(source)
     if (back && packet[PacketAt.Ttl] > 1) {
       packet[PacketAt.Ttl]--

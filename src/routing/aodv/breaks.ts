@@ -104,7 +104,10 @@ export class Breaks {
     return this.repairOf(target) >= 0 && this.router.discovery.searchFor(target) !== null
   }
 
-  /** One request, as a `Seeker` makes it. When that has failed, the error goes out after all. */
+  /**
+   * One request, as a `Seeker` makes it. When that has failed, the error goes out after all. The RFC then drops
+   * the packets that wait; as in ns-2, an ordinary search goes on for them.
+   */
   repair(search: Search): number {
     const { target, attempts } = search
     const index = this.repairOf(target)
@@ -112,7 +115,7 @@ export class Breaks {
     removeAt(this.repairs, index)
     this.errors.report(target, this.router.wantedSequence(target), 0)
     this.errors.send()
-    return 0
+    return this.router.request(search)
   }
 
   /** There is a route to `target` again. If it is longer than the old, sources are told that they might do better. */

@@ -10,6 +10,8 @@ export const TIMEOUT_BUFFER = 2
 export const RREQ_RETRIES = 2
 /** The RFC has 40. */
 export const NODE_TRAVERSAL_MS = 30
+/** ns-2's MAX_RREQ_TIMEOUT. */
+export const MAX_REPLY_WAIT_MS = 10_000
 /** ns-2's REV_ROUTE_LIFE. The RFC's formula gives a little under 5.6 s. */
 export const REVERSE_ROUTE_MS = 6000
 export const BLACKLIST_MS = 5600
@@ -30,6 +32,6 @@ export const ALLOWED_HELLO_LOSS = 2
 export const RERR_RATELIMIT = 10
 
 /** RING_TRAVERSAL_TIME: how long to wait for the reply to a request with this TTL. */
-export function ringTraversalMs(ttl: number): number {
-  return 2 * NODE_TRAVERSAL_MS * (ttl + TIMEOUT_BUFFER)
+export function ringTraversalMs(ttl: number, hopMs?: number): number {
+  return 2 * (hopMs ?? NODE_TRAVERSAL_MS) * (ttl + TIMEOUT_BUFFER)
 }
