@@ -24,6 +24,11 @@ export class Link implements GuardedLink {
   readonly transmitter: Transmitter
   /** The largest packet that fits a frame. */
   readonly maxPacket: number
+  /**
+   * For the survey, which must see one-way links too: hears each authentic Beacon, even from a sender that
+   * cannot hear us and so can never prove it fresh. It may be a recording, so act on nothing in it.
+   */
+  beaconTap?: (from: number, packet: Buffer, rssi: number) => void
   private readonly guard: Guard | null
   private readonly mac: Buffer
 
@@ -69,6 +74,8 @@ export class Link implements GuardedLink {
         : record.getAt(ReceivedAt.Mac + 2, "i32") === this.mac.getAt(2, "i32")
       if (ours) return context.note(Note.Replayed, from)
     }
+    if (kind === Kind.Beacon && this.beaconTap)
+      this.beaconTap(from, packet, record.getAt(ReceivedAt.Rssi, "i16"))
     if (!row) {
       // A bystander is worth a free row, but not another's.
       row = neighbours.claim(from, context.now, overheard ? 0 : Infinity)
