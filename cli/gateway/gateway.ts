@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto"
 import { MAX_MESSAGE_BYTES } from "../../src/messaging/outbox.js"
 import {
   CommandAt,
@@ -31,7 +32,8 @@ export class Gateway {
   private readonly lastHeardMs = new Map<number, number>()
   private waiting: Pending[] = []
   private readonly running = new Map<number, Pending>()
-  private commandNumber = 0
+  /** It starts anywhere, so that a result which the board kept for an earlier run is not taken for ours. */
+  private commandNumber = randomInt(0x10000)
 
   constructor(
     private readonly board: Board,

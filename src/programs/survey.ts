@@ -1,10 +1,12 @@
 // The program for every board of a site survey. `mpmesh log` is its other half. See docs/field.md.
 
 import * as ds from "@devicescript/core"
-import { type Beacon, type Mesh, startMesh } from "../index.js"
+import { type Mesh, startMesh } from "../index.js"
+import { NeighbourAt } from "../link/neighbours.js"
 import { MAX_COST } from "../routing/mp.js"
+import { copyOf } from "../wire/bytes.js"
 import { EVERYONE } from "../wire/frame.js"
-import { RSSI_PER_DB } from "../wire/records.js"
+import { HopAt } from "../wire/packets.js"
 import { DEFAULT_REPORT_MS } from "../wire/settings.js"
 import { BEACON_MS, BeaconAt, isSurveyData, newSurveyData, SurveyReportAt } from "./survey/formats.js"
 import { BeaconListener } from "./survey/listener.js"
@@ -23,7 +25,9 @@ class Survey {
     const { router } = mesh.driver.node
     const listener = new BeaconListener(id => {
       const row = router.link.neighbours.find(id)
-      return row ? router.linkCost(row) : MAX_COST
+      // A neighbour that the link layer has not accepted has no signal level, and the router no opinion of it.
+      const known = row && router.link.neighbours.rows.getAt(row + NeighbourAt.Level, "i16") !== 0
+      return known ? router.linkCost(row) : MAX_COST
     })
     this.listener = listener
     this.host = new Host(mesh, ProgramKind.Survey, {
@@ -32,7 +36,11 @@ class Survey {
         if (message[UsbAt.Type] === UsbType.Walk) listener.setWalk(true, ds.millis())
       },
     })
-    mesh.onBeacon(beacon => self.heard(beacon))
+    router.link.beaconTap = (from, packet, rssi) => {
+      const beacon = copyOf(packet, HopAt.End, packet.length - HopAt.End)
+      if (isSurveyData(beacon, BeaconAt.End)) listener.heard(from, beacon, rssi, ds.millis())
+    }
+    mesh.onBeacon(beacon => self.learnCollector(beacon.payload))
     mesh.onMessage(message => {
       // In a walk test, means over many beacons would only blur the log of single ones.
       if (isSurveyData(message.payload, SurveyReportAt.Entries) && !listener.isWalking()) {
@@ -84,9 +92,8 @@ class Survey {
     }
   }
 
-  private heard({ from, payload, rssiDbm }: Beacon): void {
+  private learnCollector(payload: Buffer): void {
     if (!isSurveyData(payload, BeaconAt.End)) return
-    this.listener.heard(from, payload, Math.round(rssiDbm * RSSI_PER_DB), ds.millis())
     const collector = payload.getAt(BeaconAt.Collector, "u16")
     const ahead = (payload.getAt(BeaconAt.Term, "u16") - this.term) & 0xffff
     const isNews = this.collector === EVERYONE || (ahead === 0 ? collector < this.collector : ahead < 0x8000)

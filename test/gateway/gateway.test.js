@@ -36,7 +36,10 @@ test("readings cross three hops, USB and Mosquitto, and none is lost to a restar
   const queue = join(broker.folder, "queue")
   const args = ["gateway", "--port", board.path, "--mqtt", broker.url, "--topic", "farm", "--queue", queue]
   const readings = () => [...new Map(on("farm/4/message").map(({ id, json }) => [id, json.reading])).values()]
-  const queued = () => readdirSync(queue).filter(name => name.endsWith(".jsonl")).flatMap(name => readFileSync(join(queue, name), "utf8").split("\n")).length
+  const queued = () =>
+    readdirSync(queue)
+      .filter(name => name.endsWith(".jsonl"))
+      .flatMap(name => readFileSync(join(queue, name), "utf8").split("\n")).length
   const moreQueued = async () => {
     const before = queued()
     await eventually(() => expect(queued()).toBeGreaterThan(before + 4))
@@ -44,7 +47,9 @@ test("readings cross three hops, USB and Mosquitto, and none is lost to a restar
 
   const first = startMpmesh(args)
   await eventually(() => expect(readings().length).toBeGreaterThan(2))
-  await eventually(() => expect([on("farm/4/state"), on("farm/gateway/state").at(-1)]).toEqual([["online"], "online"]))
+  await eventually(() =>
+    expect([on("farm/4/state"), on("farm/gateway/state").at(-1)]).toEqual([["online"], "online"]),
+  )
   expect(mpmesh(args)).toMatchObject({ status: 1, stderr: expect.stringContaining("another gateway") })
 
   await client.publishAsync("farm/4/command", "valve open", { qos: 1 })
@@ -75,7 +80,12 @@ test("readings cross three hops, USB and Mosquitto, and none is lost to a restar
 
 test("without a broker, events are JSON lines out, and commands JSON lines in", () => {
   const scenario = scratchFile("line.yaml", JSON.stringify({ ...THREE_HOPS, events: [{ at: 20, kill: 4 }] }))
-  const commands = [{ node: 4, id: "big", text: "x".repeat(4096) }, { node: 9, hex: "00" }, { node: 4 }, { node: 4, text: "x".repeat(4097) }]
+  const commands = [
+    { node: 4, id: "big", text: "x".repeat(4096) },
+    { node: 9, hex: "00" },
+    { node: 4 },
+    { node: 4, text: "x".repeat(4097) },
+  ]
   const { stdout, stderr, status } = mpmesh(
     ["gateway", "--sim", scenario, "--duration", "45", "--speed", "max", "--offline-after", "5"],
     { input: commands.map(command => JSON.stringify(command)).join("\r\n") },
@@ -103,20 +113,26 @@ describe("with the board's cable in the test's hands", () => {
     const cable = {
       now: () => line.now(),
       send: frame => line.send(frame),
-      run: (listener, stop) => line.run({ ...listener, frame: f => plugged(line.simulation.now) && listener.frame(f) }, stop),
+      run: (listener, stop) =>
+        line.run({ ...listener, frame: f => plugged(line.simulation.now) && listener.frame(f) }, stop),
     }
     const events = []
     const open = gateway => commands.forEach(gateway.command)
     const outlet = { emit: event => events.push(event), open, setBoardPresent() {}, close() {} }
     const options = { offlineAfterMs: 1e9, notice() {} }
-    await new Gateway(new Board(cable, ProgramKind.Gateway), outlet, options).run(new AbortController().signal)
+    await new Gateway(new Board(cable, ProgramKind.Gateway), outlet, options).run(
+      new AbortController().signal,
+    )
     return { events, summary: line.simulation.finish(), startMs: line.now() - 1000 * scenario.duration }
   }
   const links = [{ from: 1, to: 2, rssi: -60 }]
 
   test("a full board turns messages away rather than acknowledge and lose them, and says so", async () => {
     const flows = [{ from: 2, to: 1, interval: 0.5, bytes: 200, stop: 70, reliable: true }]
-    const { events, summary, startMs } = await eventsOf({ duration: 80, links, flows }, seconds => seconds > 60)
+    const { events, summary, startMs } = await eventsOf(
+      { duration: 80, links, flows },
+      seconds => seconds > 60,
+    )
     const messages = events.filter(event => event.type === "message")
     expect(summary.crashes).toEqual([])
     expect(summary.delivered).toBeLessThan(summary.sent)
@@ -134,9 +150,21 @@ describe("with the board's cable in the test's hands", () => {
     ])
   })
 
+  test("no two messages share an id, however often the board reboots", async () => {
+    const reboots = upTo(8).map(i => ({ at: 6 * i + 6, reboot: 1 }))
+    const flows = [{ from: 2, to: 1, interval: 1 }]
+    const { events } = await eventsOf({ duration: 54, links, flows, events: reboots }, () => true)
+    const ids = events.filter(event => event.type === "message").map(event => event.id)
+    expect(new Set(ids.map(id => id.split("-")[0])).size).toBe(9)
+    expect(new Set(ids).size).toBe(ids.length)
+  })
+
   test("the wrong program is named", async () => {
     const line = new SimulatedLine(defineScenario({ duration: 5, links }), 1, ProgramKind.Gateway, Infinity)
-    const run = new Board(line, ProgramKind.Survey).run({ notice() {}, tick() {} }, new AbortController().signal)
+    const run = new Board(line, ProgramKind.Survey).run(
+      { notice() {}, tick() {} },
+      new AbortController().signal,
+    )
     await expect(run).rejects.toThrow("runs the gateway program, and this command needs the survey program")
   })
 })
@@ -144,9 +172,17 @@ describe("with the board's cable in the test's hands", () => {
 describe("the broker's side", () => {
   function openOutlet(broker, maxBytes) {
     const heard = { notices: [], commands: [], online: [] }
-    const options = { ...brokerOf({ mqtt: broker.url, topic: "t" }), prefix: "t", notice: text => heard.notices.push(text) }
+    const options = {
+      ...brokerOf({ mqtt: broker.url, topic: "t" }),
+      prefix: "t",
+      notice: text => heard.notices.push(text),
+    }
     const outlet = new MqttOutlet(new DiskQueue(scratchFolder(), maxBytes), options)
-    outlet.open({ command: c => heard.commands.push(c), wasOnline: id => heard.online.push(id), failed: expect.unreachable })
+    outlet.open({
+      command: c => heard.commands.push(c),
+      wasOnline: id => heard.online.push(id),
+      failed: expect.unreachable,
+    })
     return { outlet, heard }
   }
 
@@ -174,7 +210,8 @@ describe("the broker's side", () => {
     await client.publishAsync("t/8/state", "online", { qos: 1, retain: true })
     const { outlet, heard } = openOutlet(broker, 1 << 20)
     await eventually(() => expect(heard.online).toEqual([8]))
-    for (const node of ["pump", "65535", "all"]) await client.publishAsync(`t/${node}/command`, "new", { qos: 1 })
+    for (const node of ["pump", "65535", "all"])
+      await client.publishAsync(`t/${node}/command`, "new", { qos: 1 })
     await eventually(() => expect(heard.commands).toEqual([{ node: "all", payload: Buffer.from("new") }]))
     expect(heard.notices.filter(text => text.startsWith("ignored"))).toHaveLength(3)
     await outlet.close()
@@ -183,7 +220,8 @@ describe("the broker's side", () => {
   test("TLS and a password work; a wrong one, or an unknown authority, ends the run and shows no secret", async context => {
     const [openssl, passwd] = ["openssl", "mosquitto_passwd"].map(name => needProgram(context, name))
     const broker = await mosquitto(context, cwd => {
-      const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem"
+      const request =
+        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem"
       const subject = "-subj /CN=broker -addext subjectAltName=IP:127.0.0.1"
       execFileSync(openssl, `${request} ${subject}`.split(" "), { cwd, stdio: "ignore" })
       execFileSync(passwd, ["-c", "-b", "passwords", "ann", "s3cret/é"], { cwd, stdio: "ignore" })
@@ -217,6 +255,13 @@ describe("the broker's side", () => {
 })
 
 test("a payload is given in each form that it can take", () => {
-  const forms = ['{"t":1}', "on", "\0\x01", "[".repeat(2000) + "]".repeat(2000)].map(text => describePayload(Buffer.from(text)))
-  expect(forms.map(form => Object.keys(form).join())).toEqual(["hex,text,json", "hex,text", "hex", "hex,text"])
+  const forms = ['{"t":1}', "on", "\0\x01", "[".repeat(2000) + "]".repeat(2000)].map(text =>
+    describePayload(Buffer.from(text)),
+  )
+  expect(forms.map(form => Object.keys(form).join())).toEqual([
+    "hex,text,json",
+    "hex,text",
+    "hex",
+    "hex,text",
+  ])
 })

@@ -28,7 +28,8 @@ export class Host extends Server {
 
   constructor(mesh: Mesh, program: ProgramKind, listener: HostListener) {
     super(ds.Serial.spec)
-    const session = mesh.driver.node.context.platform.randomBytes(4).getAt(0, "u32") || 1
+    // Not `|| 1`: the VM takes every number that is no 32-bit signed integer for false.
+    const session = (mesh.driver.node.context.platform.randomBytes(4).getAt(0, "i32") & 0x7fffffff) | 1
     const self = this
     this.pipe = new Pipe(session, QUEUE_BYTES, {
       peerStarted: () => {
