@@ -8,6 +8,7 @@ export interface LineFlags {
   node?: number
   speed?: number
   seed?: number
+  radio?: string
 }
 
 /** The flags that choose a board, real or simulated. */
@@ -33,4 +34,5 @@ export function addLineFlags(command: Command): Command {
     )
     .option("--speed <factor>", 'with --sim: simulated seconds in each real one, or "max"', speed)
     .option("--seed <n>", "with --sim: in place of the scenario's", wholeNumber(0))
+    .option("--radio <name|file>", "with --sim: likewise")
 }

@@ -13,11 +13,12 @@ export async function openLine(flags: LineFlags, program: ProgramKind, usualSpee
     const scenario = loadScenario(fileOrBundled(flags.sim, "examples"), {
       duration: flags.duration,
       seed: flags.seed,
+      radio: flags.radio,
     })
     const node = flags.node ?? sinkOf(scenario) ?? scenario.nodes[0].id
     return new SimulatedLine(scenario, node, program, flags.speed ?? usualSpeed)
   }
-  const stray = (["node", "seed", "speed"] as const).find(name => flags[name] !== undefined)
+  const stray = (["node", "seed", "speed", "radio"] as const).find(name => flags[name] !== undefined)
   if (stray) throw new InputError(`--${stray} goes with --sim`)
   const { SerialLine } = await import("./serial-line.js")
   return new SerialLine(flags.port, 1000 * (flags.duration ?? Infinity))

@@ -142,6 +142,19 @@ describe("with the board's cable in the test's hands", () => {
     expect(Date.parse(messages[0].time) - startMs).toBeLessThan(3000)
   })
 
+  test("40 messages a second pass with none turned away, and more than the cable takes are reported", async () => {
+    const at = async rate => {
+      const flows = [{ from: 2, to: 1, interval: 1 / rate, bytes: 100, count: 8 * rate }]
+      const { events } = await eventsOf({ duration: 12, links, flows }, () => true)
+      const lost = events.reduce((sum, event) => sum + (event.lost ?? 0), 0)
+      return { passed: events.filter(event => event.type === "message").length, lost }
+    }
+    expect(await at(40)).toEqual({ passed: 320, lost: 0 })
+    const flooded = await at(80)
+    expect(flooded.lost).toBeGreaterThan(0)
+    expect(flooded.passed + flooded.lost).toBe(640)
+  })
+
   test("a command that the board took before it rebooted is reported, and not sent again", async () => {
     const scenario = { duration: 10, links, events: [{ at: 2, reboot: 1 }] }
     const { events } = await eventsOf(scenario, () => true, [{ node: 9, payload: Buffer.from("x") }])

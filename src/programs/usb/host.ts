@@ -11,6 +11,11 @@ const QUEUE_BYTES = 6144
 const REPEAT_MS = 100
 const IDLE_MS = 500
 const ABSENT_AFTER_MS = 3000
+/** Reports of an overflow must not crowd out what overflowed. */
+const OVERFLOW_REPORT_MS = 2000
+
+// What `Server._send` calls. DeviceScript has no `super.method()`.
+type Runtime = typeof ds & { _serverSend(serviceIndex: number, packet: ds.Packet): Promise<void> }
 
 export interface HostListener {
   /** A host has connected for the first time, or in place of another. */
@@ -68,9 +73,15 @@ export class Host extends Server {
   }
 
   /** The Serial service's command: a packet from the host. */
-  send(packet: Buffer): void {
+  send(packet: Buffer): Buffer {
     this.heardAt = ds.millis()
     if (this.pipe.handle(packet)) this.wake()
+    return Buffer.alloc(0)
+  }
+
+  /** The server library echoes what `send` returns, which would use up half of the 50 packets a second. */
+  override async _send(packet: ds.Packet): Promise<void> {
+    if (packet.payload.length > 0) await (ds as Runtime)._serverSend(this.serviceIndex, packet)
   }
 
   private wake(): void {
@@ -82,8 +93,9 @@ export class Host extends Server {
     const { pipe } = this
     const received = ds.Serial.spec.lookup("received")
     this.speaker = ds.Fiber.self()
-    for (;;) {
-      if (this.lost > 0 && pipe.isIdle()) {
+    for (let reportAt = 0; ;) {
+      if (this.lost > 0 && ds.millis() >= reportAt && this.isPresent() && pipe.hasRoom(OverflowAt.End)) {
+        reportAt = ds.millis() + OVERFLOW_REPORT_MS
         const overflow = newUsbMessage(UsbType.Overflow, OverflowAt.End)
         overflow.setAt(OverflowAt.Count, "u32", this.lost)
         this.lost = 0
