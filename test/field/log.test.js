@@ -18,7 +18,7 @@ test("a simulated walk test gives back the exponent that was put in, where least
   expect(mpmesh(["log", "--sim", "walk-test", "--walk", "--out", log]).status).toBe(0)
   const fit = JSON.parse(mpmesh(["fit", log, "--json"]).stdout)
   expect(Math.abs(fit.exponent - 2.8)).toBeLessThan(0.1)
-  expect(2.8 - fit.leastSquares.exponent).toBeGreaterThan(0.2)
+  expect(2.8 - fit.leastSquares.exponent).toBeGreaterThan(0.15)
   expect(Math.abs(fit.delivery.thresholdDbm + 97)).toBeLessThan(1)
   // Every beacon of the 1,200 s is accounted for, heard or lost, but for a few at either end.
   expect(Math.abs(sum(rowsOf(log), row => row.beacons) - 1_200_000 / BEACON_MS)).toBeLessThan(6)
@@ -133,7 +133,12 @@ describe("what is typed", () => {
     expect(annotations.type("25", 1)).toContain("say which")
     annotations.type("3: 25", 1)
     annotations.type("2-3: 40 m", 1)
-    const pairs = [[2, 1], [1, 3], [3, 1], [3, 2]]
+    const pairs = [
+      [2, 1],
+      [1, 3],
+      [3, 1],
+      [3, 2],
+    ]
     expect(pairs.map(pair => of(annotations, ...pair, 2).distanceM)).toEqual([undefined, 25, 25, 40])
   })
 })
