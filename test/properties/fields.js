@@ -62,8 +62,11 @@ export function simulationOf(field, keys) {
     if (join) event.link = linkOf(join)
     return event
   }
+  // For the geographic protocols. The places have nothing to do with the links, and so mislead.
+  const random = new Random(seed, "places")
+  const nodes = [0, ...tree].map((_, id) => ({ id, x: random.below(500), y: random.below(500) }))
   const scenario = defineScenario({
-    ...{ duration: DURATION_S, engine: "native", encrypted: false, seed, radio, link, links },
+    ...{ duration: DURATION_S, engine: "native", encrypted: false, seed, radio, link, nodes, links },
     flows: flows.map(({ pair: [from, to], ...flow }) => ({ from, to, start: 0.5, ...flow })),
     events: events.map(eventOf),
     ...keys,

@@ -13,10 +13,10 @@ const ANY_FIELD = fields()
 const ONE_FLOW = fields({ maxFlows: 1, maxEvents: 3 })
 
 /** Runs random fields under `watch`. Returns how often the watchers had something to judge. */
-function explore(arbitrary, { protocol, strict }, options, watch) {
+function explore(arbitrary, { protocol, strict, settings }, options, watch) {
   const tally = { tables: 0, relayed: 0, fullRoutes: 0, multipaths: 0 }
   const property = fc.property(arbitrary, field => {
-    const simulation = simulationOf(field, { protocol, strict })
+    const simulation = simulationOf(field, { protocol, strict, settings })
     watch(simulation, tally)
     const { duplicates, corrupted, crashes } = simulation.run()
     expect({ corrupted, crashes }).toEqual({ corrupted: 0, crashes: [] })
@@ -48,6 +48,12 @@ describe.each(VARIANTS)("$title, under loss, reordering, broken links and reboot
       expect(tally.multipaths).toBeGreaterThan(5)
     })
   }
+})
+
+test("aomdv finds node-disjoint paths when set to", () => {
+  const variant = { protocol: "aomdv", settings: { disjoint: "node" } }
+  const watch = (simulation, tally) => watchDisjointness(simulation, "node", tally)
+  expect(explore(ONE_FLOW, variant, runs(40), watch).multipaths).toBeGreaterThan(5)
 })
 
 describe("the properties catch a broken rule", () => {
