@@ -4,6 +4,7 @@ import { EVERYONE } from "../src/wire/frame.js"
 import { Kind } from "../src/wire/packets.js"
 import type { SimEvent, SimMessage } from "./events.js"
 import { Histogram } from "./histogram.js"
+import { PathCensus, type PathSummary } from "./path-census.js"
 import type { Transmission } from "./radio/air.js"
 import type { Scenario } from "./scenario/types.js"
 import { US_PER_MS, US_PER_S } from "./scheduler.js"
@@ -40,6 +41,7 @@ export interface Summary {
   frames: Record<string, number>
   airTimeMs: number
   routeDiscoveries: number
+  paths?: PathSummary
   pathSwitches: number
   linkBreaks: number
   rejectedFrames: Record<string, number>
@@ -89,13 +91,16 @@ export class Results {
   private readonly framesByKind = new Array<number>(128).fill(0)
   private readonly conflictingIds = new Set<number>()
   private readonly crashes: Summary["crashes"] = []
+  private readonly census?: PathCensus
   private airTimeUs = 0
 
   constructor(private readonly scenario: Scenario) {
     this.flows = scenario.flows.map(flow => new FlowTally(flow.from, flow.to))
+    if (scenario.countPaths) this.census = new PathCensus()
   }
 
   add(event: SimEvent): void {
+    this.census?.add(event)
     switch (event.type) {
       case "transmission":
         return this.addTransmission(event.transmission)
@@ -163,6 +168,7 @@ export class Results {
       frames: Object.fromEntries(frames),
       airTimeMs: toMs(this.airTimeUs),
       routeDiscoveries: counts.discovery,
+      ...(this.census && { paths: this.census.summary() }),
       pathSwitches: counts.switched,
       linkBreaks: counts.linkBroken,
       rejectedFrames: sorted(this.rejected),

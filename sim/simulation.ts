@@ -62,7 +62,7 @@ export class Simulation {
         air: this.air,
         profile: scenario.radio,
         channel: Number(scenario.settings.channel ?? DEFAULT_CHANNEL),
-        flags: ReadyFlag.Observed | (options.detail ? ReadyFlag.Detailed : 0),
+        flags: ReadyFlag.Observed | (options.detail || scenario.countPaths ? ReadyFlag.Detailed : 0),
         onEvent: (record: Buffer) => readNote(record, board, scheduler.now, this.ledger, emit),
       }
       const board: Board = new Board(

@@ -113,6 +113,7 @@ export function buildScenario(
     strict: flags.strict ?? written.strict ?? false,
     engine: flags.engine ?? written.engine ?? "bytecode",
     encrypted: flags.encrypted ?? written.encrypted ?? radio.defaults.encrypted,
+    ...(written.countPaths && { countPaths: true }),
     settings: { ...written.settings, ...flags.settings },
     nodes,
     ...(links && { links }),

@@ -149,6 +149,7 @@ export const scenarioSchema = z.strictObject({
   strict: flag.optional(),
   engine: z.enum(["bytecode", "native"]).optional(),
   encrypted: flag.optional(),
+  countPaths: flag.optional(),
   program: file.optional(),
   settings: settings.nullish(),
   movement: file.optional(),

@@ -20,6 +20,8 @@ export interface Scenario {
   engine: EngineName
   /** Whether the nodes have a network key. */
   encrypted: boolean
+  /** Whether the summary counts the paths that discoveries find. */
+  countPaths?: boolean
   /** The key of real boards, in bench mode. It is a secret: no output may hold it. */
   key?: Buffer
   /** Given to every node. */
