@@ -7,6 +7,7 @@ import { AdvertAt, HopAt, Kind, PacketAt } from "../../wire/packets.js"
 import { hopsOf } from "../aodv/packets.js"
 import type { Router } from "../router.js"
 import { MAX_PATHS, MAX_ROUTES, PathAt } from "../routes.js"
+import { SEQUENCE_MASK } from "../sequence.js"
 import { Aomdv } from "./aomdv.js"
 import { AckedRrepAt, OaomdvKind, RrepAckAt } from "./packets.js"
 import { TimedRoutes } from "./timed-routes.js"
@@ -36,7 +37,10 @@ export class Oaomdv extends Aomdv {
 
   private acknowledge(reply: Buffer, from: number): void {
     const target = reply.getAt(PacketAt.Origin, "u16")
-    const ack = this.newAdvert(OaomdvKind.ReplyAck, RrepAckAt.End, target, reply.getAt(PacketAt.Id, "u16"))
+    const id = reply.getAt(PacketAt.Id, "u16")
+    const ack = this.newAdvert(OaomdvKind.ReplyAck, RrepAckAt.End, target, id)
+    // A newer number than the request's, whose low bits are its id, would wipe out the path that the target has.
+    ack.setAt(AdvertAt.Sequence, "u32", (this.sequence - ((this.sequence - id) & 0xffff)) & SEQUENCE_MASK)
     ack.setAt(RrepAckAt.ForwardLabel, "u16", this.labelOf(reply))
     this.queue.add(from, ack, 0)
   }
