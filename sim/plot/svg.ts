@@ -40,6 +40,11 @@ export function drawSvg({ title, caption }: Headings, options: Plot.PlotOptions)
   })
   svg.setAttribute("style", "font-size: 13px; color: #222; background: white")
   svg.setAttribute("xmlns", "http://www.w3.org/2000/svg")
+  // The writer escapes attributes as HTML does, which is not enough for XML.
+  for (const element of [svg, ...svg.querySelectorAll("[aria-label]")]) {
+    const label = element.getAttribute("aria-label")
+    if (label) element.setAttribute("aria-label", label.replace(/&/g, "&amp;").replace(/</g, "&lt;"))
+  }
   return `${svg.outerHTML}\n`
 }
 
