@@ -54,3 +54,8 @@ export const PROTOCOLS: Record<string, ProtocolInfo> = {
     located: true,
   },
 }
+
+/** Whether its paths have an MP. The baselines keep other things in that field. */
+export function ratesPaths(protocol: string): boolean {
+  return PROTOCOLS[protocol].router === mpAomdv
+}

@@ -3,6 +3,7 @@
 import { EVERYONE } from "../src/wire/frame.js"
 import { InputError } from "./errors.js"
 import type { SimEvent, SimPath } from "./events.js"
+import { ratesPaths } from "./protocols.js"
 import { networkKey } from "./run/provision.js"
 import type { Scenario } from "./scenario/types.js"
 import { US_PER_S } from "./scheduler.js"
@@ -47,7 +48,7 @@ export function describer(scenario: Scenario): Describe {
       case "idConflict":
         return `${name(event.node)} finds two boards with id ${event.id}`
       case "route":
-        return `${name(event.node)} to ${name(event.target)}: ${formatPaths(event.paths, name)}`
+        return `${name(event.node)} to ${name(event.target)}: ${formatPaths(event.paths, name, ratesPaths(scenario.protocol))}`
       default:
         return undefined
     }
@@ -83,6 +84,9 @@ export function formatTime(timeUs: number): string {
   return (Math.round(timeUs) / US_PER_S).toFixed(6).padStart(11)
 }
 
-function formatPaths(paths: SimPath[], name: Namer): string {
-  return paths.map(path => `${name(path.nextHop)} ${formatMp(path.mp)}`).join(", ") || "no path"
+/** Each next hop with its path's MP or, in a protocol that has none, its hops. */
+function formatPaths(paths: SimPath[], name: Namer, byMp: boolean): string {
+  return (
+    paths.map(path => `${name(path.nextHop)} ${byMp ? formatMp(path.mp) : path.hops}`).join(", ") || "no path"
+  )
 }

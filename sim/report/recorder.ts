@@ -1,5 +1,6 @@
 import { EVERYONE } from "../../src/wire/frame.js"
 import type { SimEvent, SimMessage } from "../events.js"
+import { ratesPaths } from "../protocols.js"
 import type { Summary } from "../results.js"
 import type { Scenario, Waypoint } from "../scenario/types.js"
 import type { Simulation } from "../simulation.js"
@@ -75,6 +76,7 @@ export class Recorder {
       name: scenario.name,
       summary,
       thresholdDbm: rounded(scenario.radio.thresholdDbm, 1),
+      hasPathMp: ratesPaths(scenario.protocol),
       toScale,
       nodes: scenario.nodes.map(({ id, name }, place) => ({
         id,

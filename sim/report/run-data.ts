@@ -9,6 +9,8 @@ export interface RunData {
   summary: Summary
   /** The radio decodes half of the frames at this power. */
   thresholdDbm: number
+  /** Whether the protocol rates its paths. If not, their MPs mean nothing. */
+  hasPathMp: boolean
   /** Whether the tracks are the scenario's metres, and not a layout. */
   toScale: boolean
   nodes: { id: number; name?: string; track: Waypoint[] }[]

@@ -36,7 +36,6 @@ type Index<Sample> = Map<number, Map<number, Sample[]>>
 export class Replay {
   readonly name: Namer
   readonly duration: number
-  /** Whether the protocol rates its paths. Those that do not give each an MP of 1. */
   readonly hasPathMp: boolean
   private readonly tracks
   private readonly power
@@ -50,9 +49,7 @@ export class Replay {
     this.power = indexOf(data.power)
     this.neighbours = indexOf(data.neighbours)
     this.routes = indexOf(data.routes)
-    this.hasPathMp =
-      data.summary.protocol.startsWith("mp-") ||
-      data.routes.some(([, , samples]) => samples.some(([, , primary]) => primary && primary[2] < 1))
+    this.hasPathMp = data.hasPathMp
   }
 
   endsOf(flow: number): [from: number, to: number] {
