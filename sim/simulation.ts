@@ -107,7 +107,7 @@ export class Simulation {
     this.ledger.finish()
     const summary = this.results.summary()
     // What a node with a closed socket has not yet been told to send was offered all the same.
-    for (const { flow } of [...this.boards.values()].flatMap(board => board.offers)) {
+    for (const { flow } of [...this.boards.values()].flatMap(board => board.unanswered)) {
       summary.sent++
       summary.inFlight++
       if (flow !== undefined) summary.flows[flow].sent++
@@ -148,7 +148,7 @@ export class Simulation {
   private writeOff(board: Board): void {
     const from = board.spec.id
     this.ledger.nodeDown(from)
-    for (const { flow, to, bytes, reliable, timeUs } of board.offers)
+    for (const { flow, to, bytes, reliable, timeUs } of board.unanswered)
       this.ledger.refused({ flow, from, to, bytes, reliable, offeredUs: timeUs }, "nodeDown")
   }
 

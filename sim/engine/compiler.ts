@@ -23,6 +23,9 @@ import { DEVICESCRIPT_VERSION, devicescriptPath } from "./devicescript.js"
 const LIBRARY = "mp-aomdv"
 const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+)["']/g
 
+/** A project may import packages whose changes we do not see, so its images last only as long as the process. */
+const projectImages = new Map<string, Buffer>()
+
 /** The path of a program that ships in src/, such as "main" or "programs/gateway". */
 export function bundledProgram(name: string): string {
   return packagePath("src", `${name}.ts`)
@@ -39,12 +42,16 @@ export function compileProgram(path: string): Buffer {
     throw new InputError("no such program", { file: path })
   if (!program.endsWith(".ts")) throw new InputError("a program must be a .ts file", { file: path })
   const project = program.startsWith(packagePath("src")) ? undefined : projectOf(dirname(program))
-  if (project) return build(project, relative(project, program), path)
-
   const sources = sourcesOf(program)
   const library = sourcesOf(packagePath("src", "index.ts"))
   const hash = createHash("sha256").update(DEVICESCRIPT_VERSION + packageVersion())
   for (const text of [...sources.values(), ...library.values()]) hash.update(text).update("\0")
+  if (project) {
+    const name = hash.update(program).digest("hex")
+    const image = projectImages.get(name) ?? build(project, relative(project, program), path)
+    projectImages.set(name, image)
+    return image
+  }
   const kept = packagePath("dist", "images", `${hash.digest("hex").slice(0, 24)}.devs`)
   if (existsSync(kept)) return readFileSync(kept)
 

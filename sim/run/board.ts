@@ -1,14 +1,17 @@
-import { MAX_MESSAGE_BYTES } from "../../src/messaging/outbox.js"
+import { MAX_MESSAGE_BYTES, ROOM_POLL_MS, ROOM_WAIT_MS } from "../../src/messaging/outbox.js"
 import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
 import type { Firmware } from "../engine/firmware.js"
 import type { Emit } from "../events.js"
 import { Random } from "../random.js"
 import type { NodeSpec } from "../scenario/types.js"
-import { US_PER_MS, US_PER_S } from "../scheduler.js"
+import { Timer, US_PER_MS, US_PER_S } from "../scheduler.js"
 import { RadioSocket, type RadioSocketOptions } from "./radio-socket.js"
 
 /** From power to a working radio. The runtime waits 1.1 s before it starts the program; the rest is a guess. */
 export const BOOT_US = 1_300_000
+
+/** Reliable offers that wait for room, as a program's fibers would. Further ones are refused at once. */
+const MAX_PUSHED_BACK = 32
 
 /** A message that the simulator gives a node to send, in the application's place. */
 export interface Offer {
@@ -30,9 +33,11 @@ export class Board {
   /** Whether its program is up: from its radio's first Ready until it is switched off or crashes. */
   live = false
   /** Offers that the node has yet to take or refuse, oldest first. */
-  readonly offers: Offer[] = []
+  private readonly offers: Offer[] = []
   /** How many of `offers` the open socket has been given. */
   private offersSent = 0
+  private readonly pushedBack: Offer[] = []
+  private readonly retry = new Timer(() => this.pushedBack.splice(0).forEach(offer => this.offer(offer)))
   private offersMade = 0
   private on = false
   private readonly random: Random
@@ -56,6 +61,11 @@ export class Board {
         this.sendOffers()
       },
     })
+  }
+
+  /** Offers that the node has neither taken nor finally refused. */
+  get unanswered(): Offer[] {
+    return [...this.pushedBack, ...this.offers]
   }
 
   /** Starts the board afresh, with only its flash kept. */
@@ -101,11 +111,21 @@ export class Board {
     return this.offers.shift()
   }
 
+  /** Whether an offer that found no room will be made again, as `Mesh.sendReliable` would make it. */
+  offerAgain(offer: Offer): boolean {
+    const scheduler = this.surroundings.scheduler
+    const patient = offer.reliable && scheduler.now - offer.timeUs < ROOM_WAIT_MS * US_PER_MS
+    if (!patient || this.pushedBack.length === MAX_PUSHED_BACK) return false
+    this.pushedBack.push(offer)
+    if (!this.retry.pending) scheduler.set(this.retry, scheduler.now + ROOM_POLL_MS * US_PER_MS)
+    return true
+  }
+
   private goDown(): void {
     this.radio.close()
     if (this.live) this.emit({ type: "down", node: this.spec.id })
     this.live = false
-    this.offers.length = this.offersSent = 0
+    this.offers.length = this.pushedBack.length = this.offersSent = 0
   }
 
   private sendOffers(): void {

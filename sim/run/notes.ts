@@ -3,7 +3,7 @@
 import { mpOf } from "../../src/routing/mp.js"
 import { PathAt, RouteAt } from "../../src/routing/routes.js"
 import { pathsOf } from "../../src/views.js"
-import { Note, reasonName } from "../../src/wire/events.js"
+import { Note, Reason, reasonName } from "../../src/wire/events.js"
 import { RELIABLE_ID } from "../../src/wire/packets.js"
 import { EventAt, RSSI_PER_DB } from "../../src/wire/records.js"
 import type { Emit } from "../events.js"
@@ -22,6 +22,7 @@ export function readNote(record: Buffer, board: Board, nowUs: number, ledger: Le
     case Note.Sent:
     case Note.Refused: {
       const offer = board.takeOffer(a, c)
+      if (offer && code === Note.Refused && b === Reason.QueueFull && board.offerAgain(offer)) return
       const fields = {
         flow: offer?.flow,
         from: node,

@@ -11,6 +11,8 @@ const ROUTE_WAIT_MS = 5000
 /** After a discovery, the replies along the other paths are still on their way. */
 const SETTLE_MS = 200
 const ANSWER_WAIT_MS = 2000
+/** A probe may be what shows a stored path to be broken, so when none comes back there is another round. */
+const ROUNDS = 3
 const POLL_MS = 10
 
 export interface TracedPath {
@@ -33,9 +35,18 @@ export class Prober {
 
   /** Sends a probe along each of the first `paths` paths, and returns those that came back. */
   async probe(to: number, paths: number): Promise<TracedPath[]> {
+    if (to !== (to & 0xffff) || to === EVERYONE || to === this.driver.settings.id)
+      throw failure(Reason.BadTarget)
+    for (let round = 0; round < ROUNDS; round++) {
+      const results = await this.round(to, paths)
+      if (results.length > 0) return results
+    }
+    throw failure(Reason.Timeout)
+  }
+
+  private async round(to: number, paths: number): Promise<TracedPath[]> {
     const { router, context } = this.driver.node
     const routes = router.routes
-    if (to !== (to & 0xffff) || to === EVERYONE || to === context.id) throw failure(Reason.BadTarget)
     const route = await this.findRoute(to)
     const mine: Probe[] = []
     for (
@@ -64,7 +75,6 @@ export class Prober {
       removeAt(this.probes, this.probes.indexOf(probe))
       if (probe.result) results.push(probe.result)
     }
-    if (results.length === 0) throw failure(Reason.Timeout)
     return results
   }
 

@@ -2,7 +2,7 @@ import { readSetting } from "@devicescript/settings"
 import { EVERYONE } from "../wire/frame.js"
 import { type Settings, SETTINGS_PREFIX, SETTINGS_VERSION } from "../wire/settings.js"
 
-const KEY_HEX_DIGITS = 64
+const KEY_BYTES = 32
 
 /** The stored settings with `overrides` on top. Throws if a node cannot safely start from them. */
 export async function loadSettings(overrides: Partial<Settings> | undefined): Promise<Settings> {
@@ -18,8 +18,16 @@ export async function loadSettings(overrides: Partial<Settings> | undefined): Pr
   if (settings.version > SETTINGS_VERSION) throw new Error("mesh: the settings are newer than this program")
   if (id !== (id & 0xffff) || id === EVERYONE)
     throw new Error("mesh: no node id; provision with mpmesh flash")
-  if (key ? key.length !== KEY_HEX_DIGITS : !settings.open) {
-    throw new Error("mesh: no network key; provision one, or set open to true")
+  if (key ? !isKey(key) : settings.open !== true) {
+    throw new Error("mesh: no network key of 64 hex digits; provision one, or set open to true")
   }
   return settings
+}
+
+function isKey(key: string): boolean {
+  try {
+    return Buffer.from(key, "hex").length === KEY_BYTES
+  } catch {
+    return false
+  }
 }

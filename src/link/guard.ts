@@ -20,6 +20,9 @@ const MAX_HELD = 3
 const PROMPT_MS = 12
 /** Nobody is, so one greeting can gather the echoes for many neighbours. */
 const LEISURE_MS = 250
+/** A node that has started says so this often, a second or two apart, so that floods find its links proven. */
+const ANNOUNCEMENTS = 2
+const ANNOUNCE_GAP_MS = 1000
 /** On the air, the counter also rises by one in each tick of its sender's clock, so it tells a frame's age. */
 const TICK_MS = 16
 /** A neighbour's tick at its longest: two crystals differ by far less than this 0.1%. */
@@ -49,6 +52,7 @@ export class Guard {
   private readonly nonce = Buffer.alloc(NONCE_BYTES)
   private readonly echoes = Buffer.alloc(MAX_ECHOES * EchoAt.End)
   private echoBytes = 0
+  private announcements = 0
   private readonly held: Buffer[] = []
   /** Our counter when we last forgot a neighbour. Older proofs may have been used already. */
   private forgotAt = 0
@@ -125,8 +129,11 @@ export class Guard {
     const packet = Buffer.alloc(GreetingAt.Echoes + this.echoBytes)
     packet[HopAt.Kind] = Kind.Greeting
     packet.blitAt(GreetingAt.Echoes, this.echoes, 0, this.echoBytes)
+    // A greeting with no echoes is an announcement.
+    if (this.echoBytes === 0) this.announcements++
     this.echoBytes = 0
-    this.greetAt = Infinity
+    const againAt = this.context.now + ANNOUNCE_GAP_MS + this.context.random(ANNOUNCE_GAP_MS)
+    this.greetAt = this.announcements < ANNOUNCEMENTS ? againAt : Infinity
     return packet
   }
 

@@ -22,13 +22,23 @@ export const MAX_PARTS = 30
 /** Reliable and many-part messages under way, and their bytes. When full, the caller is pushed back. */
 export const MAX_MESSAGES = 10
 export const MAX_OUTBOX_BYTES = 8192
+/** How long a caller that is pushed back keeps asking before it fails with "queueFull", and how often. */
+export const ROOM_WAIT_MS = 5000
+export const ROOM_POLL_MS = 20
 /** The last places go only to destinations that have a route, and no backlog. */
 const RESERVED = 2
 
 /** A reliable part leaves room for a trail of this many relays. */
 const TRAIL_RELAYS = 24
-/** Parts sent before the sender waits for a receipt or, if there will be none, for the air to clear. */
+/** Parts sent before the sender waits for a receipt. */
 const BURST = 4
+/**
+ * A part gets this long for each hop before the next one follows it, up to `SHARED_HOPS`. Any sooner, and
+ * the two would collide at a relay that hears both.
+ */
+const HOP_GAP_MS = 8
+const SHARED_HOPS = 4
+/** How often a message that cannot go yet looks again. */
 const PAUSE_MS = 40
 /** The wait for a receipt: this much, and as much again for each hop and each part, doubling with each miss. */
 const RECEIPT_WAIT_MS = 400
@@ -47,6 +57,9 @@ interface Message {
   settle: Settle | null
   /** A bit for each part that needs no more sending. */
   parts: number
+  /** The parts of the burst under way, and how many they are. */
+  flying: number
+  burst: number
   misses: number
   dueAt: number
   expiresAt: number
@@ -123,6 +136,8 @@ export class Outbox {
         payload,
         settle,
         parts: 0,
+        flying: 0,
+        burst: 0,
         misses: 0,
         dueAt,
         expiresAt,
@@ -174,7 +189,7 @@ export class Outbox {
     for (let i = 0; i < messages.length; i++) {
       const message = messages[i]
       if (context.due(message.expiresAt)) this.settle(i--, message.failure)
-      else if (context.due(message.dueAt) && this.sendBurst(message)) this.settle(i--, 0)
+      else if (context.due(message.dueAt) && this.sendPart(message)) this.settle(i--, 0)
     }
   }
 
@@ -183,47 +198,53 @@ export class Outbox {
     while (this.messages.length > 0) this.settle(0, reason)
   }
 
-  /** Sends the next parts that are missing. True if a best-effort message has now left whole. */
-  private sendBurst(message: Message): boolean {
+  /** Sends the next part that is missing. True if a best-effort message has now left whole. */
+  private sendPart(message: Message): boolean {
     const { context, router } = this
     const { target, id, payload } = message
     const route = router.routes.usable(target)
     if (!route) router.discovery.seek(target)
-    if (!route || router.queue.frames + BURST > router.queue.capacity) {
+    const reliable = id >= RELIABLE_ID
+    const partBytes = router.link.maxPacket - PartAt.End - (reliable ? 2 * TRAIL_RELAYS : 0)
+    const total = payload.length
+    // Long messages to one node go in turn. Together they would only collide, and overflow the relays.
+    const waits =
+      total > partBytes &&
+      this.messages.find(other => other.target === target && other.payload.length > partBytes) !== message
+    if (!route || waits || router.queue.frames + 2 > router.queue.capacity) {
+      if (!message.sentAt) message.failure = route ? Reason.QueueFull : Reason.NoRoute
       message.dueAt = context.after(PAUSE_MS)
       return false
     }
     const hops = router.routes.rows[route + RouteAt.Paths + PathAt.Hops]
-    const reliable = id >= RELIABLE_ID
-    const partBytes = router.link.maxPacket - PartAt.End - (reliable ? 2 * TRAIL_RELAYS : 0)
-    const total = payload.length
-    let missing = ((1 << Math.max(1, Math.ceil(total / partBytes))) - 1) & ~message.parts
+    const missing = ((1 << Math.max(1, Math.ceil(total / partBytes))) - 1) & ~(message.parts | message.flying)
     if (!message.sentAt) {
       message.sentAt = context.now
       message.failure = Reason.Timeout
     }
-    let sent = 0
-    for (let index = 0; missing && sent < BURST; index++) {
-      if (!(missing & (1 << index))) continue
-      missing ^= 1 << index
-      const size = Math.min(partBytes, total - index * partBytes)
-      const packet = this.newPacket(Kind.Data, PartAt.End + size, target, id)
-      const last = ++sent === BURST || !missing
-      packet[PacketAt.Flags] = reliable && last ? Flag.Parted | Flag.Trailed : Flag.Parted
-      packet.setAt(PartAt.Age, "u16", message.sentAt & 0xffff)
-      packet.setAt(PartAt.MessageBytes, "u16", total)
-      packet.setAt(PartAt.PartBytes, "u16", partBytes)
-      packet[PartAt.Index] = index
-      packet.blitAt(PartAt.End, payload, index * partBytes, size)
-      router.forward(packet, context.id)
+    // If a late receipt has left nothing to send, the first part goes again, to ask for another.
+    let index = 0
+    while (missing && !(missing & (1 << index))) index++
+    const isLast = missing >> index <= 1 || (reliable && message.burst + 1 === BURST)
+    const size = Math.min(partBytes, total - index * partBytes)
+    const packet = this.newPacket(Kind.Data, PartAt.End + size, target, id)
+    packet[PacketAt.Flags] = reliable && isLast ? Flag.Parted | Flag.Trailed : Flag.Parted
+    packet.setAt(PartAt.Age, "u16", message.sentAt & 0xffff)
+    packet.setAt(PartAt.MessageBytes, "u16", total)
+    packet.setAt(PartAt.PartBytes, "u16", partBytes)
+    packet[PartAt.Index] = index
+    packet.blitAt(PartAt.End, payload, index * partBytes, size)
+    router.forward(packet, context.id)
+
+    message.flying |= 1 << index
+    message.burst++
+    let waitMs = HOP_GAP_MS * Math.min(hops + 1, SHARED_HOPS)
+    if (isLast) {
+      if (!reliable) return true
+      const firstWaitMs = RECEIPT_WAIT_MS + HOP_WAIT_MS * (hops + message.burst)
+      waitMs = Math.min(firstWaitMs << Math.min(message.misses++, 3), MAX_RECEIPT_WAIT_MS)
+      message.flying = message.burst = 0
     }
-    if (!reliable) {
-      message.parts = ~missing
-      message.dueAt = context.after(PAUSE_MS)
-      return !missing
-    }
-    const firstWaitMs = RECEIPT_WAIT_MS + HOP_WAIT_MS * (hops + sent)
-    const waitMs = Math.min(firstWaitMs << Math.min(message.misses++, 3), MAX_RECEIPT_WAIT_MS)
     message.dueAt = context.after(waitMs + context.random(waitMs >> 2))
     return false
   }
