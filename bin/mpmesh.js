@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { existsSync } from "node:fs"
 
-const main = new URL("../dist/cli/main.js", import.meta.url)
-if (!existsSync(main)) await import("../scripts/setup.js")
-await import(main)
+// A checkout that was installed without its scripts has yet to be built. A package has no scripts/.
+const has = path => existsSync(new URL(path, import.meta.url))
+if (!has("../dist/.built") && has("../scripts/setup.js")) await import("../scripts/setup.js")
+await import("../dist/cli/main.js")

@@ -1,24 +1,83 @@
-// Compiles the host code into dist/, then the pages' scripts and the default image. Other
-// programs are compiled when first run.
+// Compiles the host code into dist/, then the pages' scripts and the default image. Other programs are
+// compiled when first run. With nothing changed since the last build, it does nothing.
 import { spawnSync } from "node:child_process"
+import { createHash } from "node:crypto"
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
+import { join } from "node:path"
+import { setTimeout as sleep } from "node:timers/promises"
 import { fileURLToPath } from "node:url"
-import { build } from "esbuild"
+
+const INPUTS = ["bench", "cli", "scripts", "sim", "src", "viewer", "package-lock.json", "tsconfig.json"]
 
 const root = fileURLToPath(new URL("..", import.meta.url))
-const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc")
-const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: ["ignore", 2, 2] })
-if (status !== 0) process.exit(1)
+const dist = join(root, "dist")
+const stamp = join(dist, ".built")
+const lock = join(dist, ".building")
 
-await build({
-  absWorkingDir: root,
-  entryPoints: ["run", "plan", "sweep"].map(page => ({ in: `viewer/${page}/main.ts`, out: page })),
-  outdir: "dist/viewer",
-  bundle: true,
-  minify: true,
-  target: "es2022",
-  banner: { js: "/* From mp-aomdv (MIT). A run's charts are by uPlot, copyright Leon Sorokin (MIT). */" },
-})
+const inputs = hashOf(INPUTS)
+const isBuilt = () => existsSync(stamp) && readFileSync(stamp, "utf8") === inputs
+if (!isBuilt()) {
+  await takeLock()
+  try {
+    if (!isBuilt()) await build()
+  } finally {
+    rmSync(lock, { force: true })
+  }
+}
+if (process.exitCode) process.exit()
 
-const { bundledProgram, compileProgram } = await import("../dist/sim/engine/compiler.js")
-compileProgram(bundledProgram("main"))
+async function build() {
+  rmSync(stamp, { force: true })
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc")
+  if (spawnSync(process.execPath, [tsc], { cwd: root, stdio: ["ignore", 2, 2] }).status !== 0) {
+    process.exitCode = 1
+    return
+  }
+
+  const esbuild = await import("esbuild")
+  await esbuild.build({
+    absWorkingDir: root,
+    entryPoints: ["run", "plan", "sweep"].map(page => ({ in: `viewer/${page}/main.ts`, out: page })),
+    outdir: "dist/viewer",
+    bundle: true,
+    minify: true,
+    target: "es2022",
+    banner: { js: "/* From mp-aomdv (MIT). A run's charts are by uPlot, copyright Leon Sorokin (MIT). */" },
+  })
+
+  const { bundledProgram, compileProgram } = await import("../dist/sim/engine/compiler.js")
+  compileProgram(bundledProgram("main"))
+  writeFileSync(stamp, inputs)
+}
+
+function hashOf(paths) {
+  const hash = createHash("sha256")
+  for (const path of paths) {
+    const file = join(root, path)
+    if (!statSync(file, { throwIfNoEntry: false })) continue
+    const names = statSync(file).isDirectory() ? readdirSync(file, { recursive: true }).sort() : [""]
+    for (const name of names.filter(name => statSync(join(file, name)).isFile()))
+      hash.update(`${path}/${name}\0`).update(readFileSync(join(file, name)))
+  }
+  return hash.digest("hex")
+}
+
+/** Commands that start together in a fresh checkout build once, and the others wait for that. */
+async function takeLock() {
+  mkdirSync(dist, { recursive: true })
+  for (;;) {
+    try {
+      return writeFileSync(lock, String(process.pid), { flag: "wx" })
+    } catch (error) {
+      if (error.code !== "EEXIST") throw error
+    }
+    await sleep(200)
+    try {
+      // Signal 0 only asks whether the process is there.
+      process.kill(Number(readFileSync(lock, "utf8")) || NaN, 0)
+    } catch (error) {
+      if (error.code !== "ENOENT") rmSync(lock, { force: true })
+    }
+  }
+}
