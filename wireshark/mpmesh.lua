@@ -85,7 +85,6 @@ number(1, "receipt.refusal", "Refusal", REASONS)
 define(4, "uint32", "receipt.parts", "Parts that have arrived", base.HEX)
 number(1, "probe.rssi", "Minus a hop's RSSI in dBm")
 
-number(4, "greeting.fresh_from", "Fresh from counter")
 number(2, "echo.node", "Echo of node")
 number(4, "echo.counter", "Its counter")
 define(5, "bytes", "echo.session", "Its session")
@@ -296,7 +295,6 @@ local function beacon(r)
 end
 
 local function greeting(r)
-  r:take("greeting.fresh_from")
   while r:left() > 0 do
     local id = r:take("echo.node")
     r:take("echo.counter")

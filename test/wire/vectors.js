@@ -117,13 +117,12 @@ export const VECTORS = [
     unrouted: true,
     size: GreetingAt.Echoes + EchoAt.End,
     fields: [
-      [GreetingAt.FreshFrom, "u32", 0x01020300],
       [GreetingAt.Echoes + EchoAt.Node, "u16", 2],
       [GreetingAt.Echoes + EchoAt.Counter, "u32", 77],
       [GreetingAt.Echoes + EchoAt.Session, "u32", 0x24232221],
       [GreetingAt.Echoes + EchoAt.Wants, "u8", 1],
     ],
-    bytes: "08 00030201  0200 4d000000 2122232400 01",
+    bytes: "08  0200 4d000000 2122232400 01",
     text: "GREETING 2?",
   },
   {
