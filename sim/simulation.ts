@@ -18,6 +18,8 @@ import { Scheduler, Timer, US_PER_S } from "./scheduler.js"
 
 const SWEEP_US = 5 * US_PER_S
 
+type Untimed<Event> = Event extends unknown ? Omit<Event, "at"> & { at?: number } : never
+
 export interface SimulationOptions {
   /** Hears every event, in order of time. */
   onEvent?: SimListener
@@ -115,8 +117,8 @@ export class Simulation {
     return summary
   }
 
-  /** Makes a scenario's kind of event happen now, whatever its `at`. */
-  apply(event: ScenarioEvent): void {
+  /** Makes a scenario's kind of event happen now. */
+  apply(event: Untimed<ScenarioEvent>): void {
     if ("kill" in event) this.board(event.kill).powerOff()
     else if ("reboot" in event) this.board(event.reboot).powerOn()
     else if ("link" in event) this.air.changeLink(event.link)

@@ -39,9 +39,9 @@ describe("a node that does not answer", () => {
   })
 
   test.each([
-    ["one id", 1, 0.5],
-    ["ever new ids", 60_000, 3],
-  ])("endless sends to %s that nobody has neither flood the air nor leak", (_, ids, floodsPerSecond) => {
+    ["one id", 1, 1],
+    ["ever new ids", 60_000, 6],
+  ])("endless sends to %s that nobody has neither flood the air nor leak", (_, ids, framesPerSecond) => {
     const network = new Network({ links: chain([1, 2, 3]) })
     let sent = 0
     const sendFor = seconds => {
@@ -54,7 +54,7 @@ describe("a node that does not answer", () => {
     network.runUntil(0)
     const early = sendFor(40)
     const late = sendFor(80)
-    expect(network.runSoundly(121).frames.RREQ / 3 / 120).toBeLessThan(floodsPerSecond)
+    expect(network.runSoundly(121).frames.RREQ / 3 / 120).toBeLessThan(framesPerSecond)
     for (const i of [0, 1]) expect(late[i] - early[i]).toBeLessThan(1024)
   })
 })

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest"
+import { firmwareMaker } from "../../sim/run/provision.js"
 import { MAX_UPTIME_MS } from "../../src/node.js"
 import { SEQUENCE_MASK } from "../../src/routing/sequence.js"
 import { chain, Network, range, seeds } from "../support/network.js"
@@ -30,18 +31,14 @@ describe.each(["broadcast", "unicast"])("in %s mode, service resumes within 5 s 
   })
 })
 
-test.each(seeds(2))("a node that starts again from the same sequence number is believed (seed %i)", seed => {
-  // Node 1 counts up by looking for a node that is not there.
-  const flows = [...BOTH_WAYS, { from: 1, to: 99, absent: true, stop: 15 }]
-  const network = new Network({
-    seed,
-    links: LINE,
-    flows,
-    settings: { firstSequence: 1 },
-    events: [{ at: 15, reboot: 1 }],
-  })
-  network.runSoundly(24)
-  for (const flow of [0, 1]) expect(network.missing(flow, 20, 23)).toEqual([])
+test.each([1, 4])("node %i is believed when it comes back with a far lower sequence number", id => {
+  const network = new Network({ links: LINE, flows: BOTH_WAYS, settings: { firstSequence: 1_000_000 } })
+  network.runUntil(3)
+  const { firmware, spec } = network.board(id)
+  firmware.flash = firmwareMaker(network.scenario)({ ...spec, settings: { firstSequence: 0 } }).flash
+  network.apply({ reboot: id })
+  network.runSoundly(12)
+  for (const flow of [0, 1]) expect(network.missing(flow, 8, 11)).toEqual([])
 })
 
 test.each(seeds(2))("thirty nodes that power up in the same instant all get through (seed %i)", seed => {

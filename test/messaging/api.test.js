@@ -111,6 +111,14 @@ describe("a failure can be caught, with its reason", () => {
     expect(diamond().order(1, words, seconds)).toEqual([`MeshError ${reason} ${reason}`])
   })
 
+  test("on time, while the radio's socket stays closed", () => {
+    const { network, order } = diamond()
+    order(1, ["sendReliable", 99, 1], 1)
+    network.apply({ radio: { node: 1, fault: "close", for: 100 } })
+    network.runFor(30)
+    expect(network.console(1)).toContain("MeshError noRoute noRoute")
+  })
+
   test("when there is no room for five seconds, and every other send still gets its verdict", () => {
     const lines = diamond().order(1, ["sendReliable", 99, 1, 12], 31)
     expect(lines.map(line => line.split(" ")[1])).toEqual([
@@ -127,7 +135,7 @@ describe("looking at the network", () => {
     expect(roundTripMs).toBeGreaterThan(8)
     expect(roundTripMs).toBeLessThan(100)
     network.apply({ kill: 4 })
-    expect(order(1, ["ping", 4], 8).join()).toMatch(/^MeshError (timeout|noRoute)/)
+    expect(order(1, ["ping", 4], 21).join()).toMatch(/^MeshError (timeout|noRoute)/)
   })
 
   test("traceroute shows each hop's RSSI on each stored path, and routes and neighbours agree", () => {

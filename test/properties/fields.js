@@ -12,7 +12,7 @@ export const VARIANTS = Object.keys(PROTOCOLS).flatMap(protocol =>
   [false, true].map(strict => ({ protocol, strict, title: strict ? `${protocol} --strict` : protocol })),
 )
 
-/** The same cases each time. To search further: PROPERTY_SEED=2 PROPERTY_RUNS=2000 npx vitest run test/properties */
+/** The same cases each time, unless these variables say otherwise. */
 export const runs = count => ({
   seed: Number(process.env.PROPERTY_SEED ?? 1),
   numRuns: Number(process.env.PROPERTY_RUNS ?? count),
