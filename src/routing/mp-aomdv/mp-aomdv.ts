@@ -24,7 +24,7 @@ const RING_STEP = 2
 /** Twice the NODE_TRAVERSAL_TIME of RFC 3561: a hop out and a hop back. */
 const HOP_WAIT_MS = 80
 /** Retries back off up to this, so that a node that returns is found within five seconds. */
-const MAX_REPLY_WAIT_MS = 3200
+const MAX_REPLY_WAIT_MS = 2400
 export const JITTER_MS = 20
 /** How long the destination gathers copies of a request, so as to answer the strongest. */
 const GATHER_MS = 50
