@@ -10,7 +10,8 @@ import { FrameAt, NONCE_BYTES, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js
 import { EchoAt, GreetingAt, HopAt, Kind } from "../wire/packets.js"
 import { ReceivedAt, SendAt } from "../wire/records.js"
 import type { Context } from "./context.js"
-import { NeighbourAt, type Neighbours } from "./neighbours.js"
+import { NeighbourAt, type Neighbours, PARTNER_BONUS_MS } from "./neighbours.js"
+import { RowAt } from "./table.js"
 
 /** As many as fit a 250-byte frame. When full, a neighbour is greeted at its next frame instead. */
 const MAX_ECHOES = 18
@@ -33,6 +34,7 @@ const FRESH = 250
 /** Offsets of the frame's header within a Received record. */
 const enum HeardAt {
   From = ReceivedAt.Payload + FrameAt.From,
+  To = ReceivedAt.Payload + FrameAt.To,
   Counter = ReceivedAt.Payload + FrameAt.Counter,
   Session = ReceivedAt.Payload + FrameAt.Session,
   Packet = ReceivedAt.Payload + FrameAt.SealedPacket,
@@ -119,6 +121,9 @@ export class Guard {
     }
     if (kind === Kind.Greeting) return this.greeted(row, record, packet, false)
     if (overheard) return false
+    // A full table must keep the row until the sender tries again, which in unicast mode takes seconds.
+    if (record.getAt(HeardAt.To, "u16") === this.context.id)
+      rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now + PARTNER_BONUS_MS)
     this.echo(record, true, PROMPT_MS)
     if (kind > Kind.Greeting && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
     return false

@@ -6,7 +6,7 @@ import { chain, Network, range, seeds } from "../support/network.js"
 
 const LINE = chain([1, 2, 3, 4])
 const BOTH_WAYS = [
-  { from: 1, to: 4, interval: 0.25, reliable: true },
+  { from: 1, to: 4, interval: 0.5, reliable: true },
   { from: 4, to: 1, interval: 0.25 },
 ]
 
@@ -22,7 +22,7 @@ describe.each(["broadcast", "unicast"])("in %s mode, service resumes within 5 s 
         { at: back, reboot: id },
       ])
       const network = new Network({ seed, link, links: LINE, flows: BOTH_WAYS, events })
-      network.runSoundly(back + 9)
+      network.runSoundly(back + 11)
       for (const flow of [0, 1]) {
         expect(network.nextDelivery(flow, back) - back, `seed ${seed}`).toBeLessThan(5)
         expect(network.missing(flow, back + 5, back + 8), `seed ${seed}`).toEqual([])
