@@ -63,8 +63,8 @@ export function simulateCase({ stem }: Pick<Case, "stem">, overrides: ScenarioOv
   )
 }
 
-/** Runs a case in ns-2. */
-export function runCaseInNs({ stem }: Pick<Case, "stem">, protocol: NsProtocol): Score {
+/** Runs a case in ns-2. Without `arp`, its nodes know each other's addresses from the start. */
+export function runCaseInNs({ stem }: Pick<Case, "stem">, protocol: NsProtocol, arp = true): Score {
   const folder = mkdtempSync(join(tmpdir(), "mpmesh-ns2-"))
   try {
     const trace = join(folder, "out.tr")
@@ -77,6 +77,7 @@ export function runCaseInNs({ stem }: Pick<Case, "stem">, protocol: NsProtocol):
       `${stem}.movement`,
       `${stem}.traffic`,
       trace,
+      arp ? "" : "known-addresses",
     ])
     const line = execFileSync("awk", ["-f", packagePath("ns2", "metrics.awk"), trace], { encoding: "utf8" })
     const [sent, delivered, , meanDelayMs, controlFrames] = line.split(",").map(Number)

@@ -1,6 +1,6 @@
 // `npm run compare:ns2`: our medium and our AODV beside ns-2's. docs/ns2.md explains the figures.
 
-import { Command } from "commander"
+import { Command, Option } from "commander"
 import { InputError, RunError } from "../../sim/errors.js"
 import { meanOf, readCases, runCaseInNs, type Score, simulateCase } from "./cases.js"
 import { LAYOUTS, nsThroughput, ourThroughput } from "./medium.js"
@@ -30,9 +30,14 @@ const program = new Command("npm run compare:ns2 --")
     "--recorded",
     "take ns-2's figures from ns2/cases/reference.csv and leave out the medium: needs no ns-2",
   )
+  .addOption(
+    new Option("--no-arp", "spare ns-2 its address resolution, which our nodes do not need").conflicts(
+      "recorded",
+    ),
+  )
   .option("--medium", "compare only the medium")
   .parse()
-const options = program.opts<{ recorded?: boolean; medium?: boolean }>()
+const options = program.opts<{ recorded?: boolean; medium?: boolean; arp: boolean }>()
 
 try {
   const misses = [
@@ -96,7 +101,11 @@ function runCases(files: string[]): Pair[] {
   return cases.map((one, index) => {
     if (process.stderr.isTTY) process.stderr.write(`case ${index + 1} of ${cases.length}\r`)
     const ours = simulateCase(one, { protocol: "aodv" })
-    return { group: one.group, ours, theirs: (options.recorded && one.recorded) || runCaseInNs(one, "AODV") }
+    return {
+      group: one.group,
+      ours,
+      theirs: (options.recorded && one.recorded) || runCaseInNs(one, "AODV", options.arp),
+    }
   })
 }
 
