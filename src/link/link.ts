@@ -1,7 +1,7 @@
 import { copyOf } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { EVERYONE, FRAME_MAGIC, FrameAt, SEALED, TAG_BYTES } from "../wire/frame.js"
-import { HopAt, Kind, turnAge } from "../wire/packets.js"
+import { EchoAt, Flag, GreetingAt, PacketAt, HopAt, Kind, turnAge } from "../wire/packets.js"
 import { MAC_BYTES, ReadyAt, ReceivedAt } from "../wire/records.js"
 import type { Context } from "./context.js"
 import { Guard, type GuardedLink } from "./guard.js"
@@ -11,6 +11,12 @@ import { Transmitter } from "./transmitter.js"
 
 /** An RSSI sample counts only once it is authenticated, so overheard frames are opened no more often than this. */
 const SAMPLE_GAP_MS = 500
+
+/** With more neighbours than this, a node can afford to be choosy. */
+const CROWD = 10
+const SILENT_MS = 30_000
+/** A weak link may be the only one to somewhere, so a request that is being repeated gets one chance in this many. */
+const WEAK_ODDS = 16
 
 export interface LinkListener extends SendPolicy {
   /** A packet for this node or for all. `neighbour` is the sender's row in the neighbour table. */
@@ -77,13 +83,38 @@ export class Link implements GuardedLink {
     if (kind === Kind.Beacon && this.beaconTap)
       this.beaconTap(from, packet, record.getAt(ReceivedAt.Rssi, "i16"))
     if (!row) {
-      // A bystander is worth a free row, but not another's.
-      row = neighbours.claim(from, context.now, overheard ? 0 : Infinity)
+      row = overheard ? neighbours.claim(from, context.now, 0) : this.rowFor(from, to, record, packet)
       if (!row) return
       neighbours.met++
       if (guard) guard.met(row, neighbours.met > MAX_NEIGHBOURS)
     }
     if (!guard || guard.admit(row, record, packet, overheard)) this.accept(row, record, packet)
+  }
+
+  /**
+   * With a key, each new neighbour costs an exchange of greetings. In a crowd, then, a node that only
+   * broadcasts gets no row if it is weak, and otherwise only that of one long silent.
+   */
+  private rowFor(from: number, to: number, record: Buffer, packet: Buffer): number {
+    const { context, neighbours } = this
+    const kind = packet[HopAt.Kind]
+    let limit = Infinity
+    if (this.guard && to === EVERYONE && neighbours.met > CROWD && !this.needsUs(from, packet)) {
+      const weak = record.getAt(ReceivedAt.Rssi, "i16") < neighbours.threshold + neighbours.fadeMargin
+      const insistent = kind === Kind.Request && packet[PacketAt.Flags] & Flag.Insistent
+      if (weak && kind !== Kind.Beacon && !(insistent && context.random(WEAK_ODDS) === 0)) return 0
+      limit = Math.max(0, context.now - SILENT_MS)
+    }
+    return neighbours.claim(from, context.now, limit)
+  }
+
+  /** Whether a broadcast is a greeting that names us, or starts a request or a flood. */
+  private needsUs(from: number, packet: Buffer): boolean {
+    if (packet[HopAt.Kind] !== Kind.Greeting) return packet.getAt(PacketAt.Origin, "u16") === from
+    for (let at: number = GreetingAt.Echoes; at < packet.length - 1; at += EchoAt.End) {
+      if (packet.getAt(at, "u16") === this.context.id) return true
+    }
+    return false
   }
 
   accept(row: number, record: Buffer, packet: Buffer): void {

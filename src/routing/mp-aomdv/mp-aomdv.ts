@@ -87,9 +87,13 @@ export class MpAomdv extends Router {
     let ttl = known ? this.routes.rows[known + RouteAt.Paths + PathAt.Hops] + RING_STEP : FIRST_RING
     if (attempts > 0) ttl = attempts > 1 ? MAX_HOPS : 2 * ttl
     ttl = Math.min(ttl, MAX_HOPS)
-    this.flood(target, ttl, attempts > 0 ? Flag.Insistent : 0, MAX_COST)
+    this.ask(target, ttl, attempts > 0 ? Flag.Insistent : 0)
     const waitMs = attempts < 2 ? HOP_WAIT_MS * (ttl + 2) : MAX_REPLY_WAIT_MS >> Math.max(0, 4 - attempts)
     return waitMs + this.context.random(waitMs >> 2)
+  }
+
+  ask(target: number, ttl: number, flags: number): void {
+    this.flood(target, ttl, flags, MAX_COST)
   }
 
   flood(target: number, ttl: number, flags: number, budget: number): void {
@@ -103,7 +107,8 @@ export class MpAomdv extends Router {
 
   /**
    * Every copy may add a path back to the origin: one for each of the origin's neighbours, strongest
-   * first. Only the link-disjoint destination keeps several that came through the same one.
+   * first. Only the link-disjoint destination, and a flood for everyone (popularity.ts), keep several that
+   * came through the same one.
    */
   onRequest(packet: Buffer, from: number, cost: number): void {
     const { context, requests } = this
@@ -114,8 +119,9 @@ export class MpAomdv extends Router {
       return
     const request = requests.of(origin, packet.getAt(PacketAt.Id, "u16"))
     if (!request) return
-    const lifetimeMs = target === EVERYONE ? this.lifetimeMs : REVERSE_LIFETIME_MS
-    if (this.routes.offer(packet, from, cost, lifetimeMs, !(isTarget && this.isLinkDisjoint()))) {
+    const forAll = target === EVERYONE
+    const labelsDiffer = !forAll && !(isTarget && this.isLinkDisjoint())
+    if (this.routes.offer(packet, from, cost, forAll ? this.lifetimeMs : REVERSE_LIFETIME_MS, labelsDiffer)) {
       this.discovery.found(origin)
     }
     const copies = requests.rows[request + RequestAt.Copies]
@@ -144,24 +150,23 @@ export class MpAomdv extends Router {
     const origin = packet.getAt(PacketAt.Origin, "u16")
     const request = this.requests.of(origin, packet.getAt(PacketAt.Id, "u16"))
     const route = this.routes.usable(origin)
-    if (!request || !route || this.isServedOtherwise(packet)) return
+    if (!request || !route) return
+    const to = this.relayTo(packet, request)
+    if (to < 0) return
     if (packet.getAt(PacketAt.Target, "u16") === this.context.id) {
       this.sequence = nextSequence(this.sequence)
       this.answer(packet, request)
-    } else if (packet[PacketAt.Ttl] > 1 && this.isWorthRelaying(packet, request)) {
+    } else if (packet[PacketAt.Ttl] > 1) {
       packet[PacketAt.Ttl]--
       this.advertise(packet, route, route + RouteAt.Paths)
       this.requests.rows.setAt(request + RequestAt.Label, "u16", packet.getAt(PacketAt.Label, "u16"))
-      this.queue.add(EVERYONE, packet, 0)
+      this.queue.add(to, packet, 0)
     }
   }
 
-  isServedOtherwise(_request: Buffer): boolean {
-    return false
-  }
-
-  isWorthRelaying(_packet: Buffer, _request: number): boolean {
-    return true
+  /** Who hears our copy of a request; or -1 to leave the request be, even as its destination. */
+  relayTo(_packet: Buffer, _request: number): number {
+    return EVERYONE
   }
 
   /** The destination replies along each path back that no reply has taken yet. */
@@ -315,18 +320,20 @@ export class MpAomdv extends Router {
     const path = route && routes.pathWith(route, PathAt.Next, next)
     if (!path) return
     const target = rows.getAt(route, "i32")
-    this.sendError(rows.getAt(path + PathAt.Upstream, "u16"), target, flags)
+    const upstream = rows.getAt(path + PathAt.Upstream, "u16")
     if (flags) {
       rows.setAt(path + PathAt.Cost, "u16", rows.getAt(path + PathAt.Cost, "u16") + FADING_COST)
       routes.rank(route, HYSTERESIS_COST)
     } else {
       routes.remove(route, path)
     }
-    this.pathWorsened(target)
+    if (!this.absorbs(target)) this.sendError(upstream, target, flags)
   }
 
-  /** In the paper, the source just takes the next path, and discovers again when it has none. */
-  pathWorsened(_target: number): void {}
+  /** A path has broken or is fading. Whether that is settled here; in the paper, the source must always hear. */
+  absorbs(_target: number): boolean {
+    return false
+  }
 
   sendError(to: number, target: number, flags: number): void {
     if (to === NOBODY || to === this.context.id) return

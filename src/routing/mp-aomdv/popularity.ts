@@ -1,53 +1,61 @@
-// The refinement for a sink: when many nodes seek one destination, they share the floods that it takes.
+// The refinement for a sink. If each of a hundred sensors flooded for it, and again after every break, the
+// floods would cause the next breaks. So a popular destination answers with one flood of its own, which
+// gives every node paths to it, and the requests for it merge on their way.
 
-import { EVERYONE, NOBODY } from "../../wire/frame.js"
-import { Flag, MAX_HOPS, PacketAt } from "../../wire/packets.js"
-import { MAX_COST } from "../mp.js"
-import type { MpAomdv } from "./mp-aomdv.js"
+import type { Context } from "../../link/context.js"
+import { RowAt, Table } from "../../link/table.js"
+import { EVERYONE } from "../../wire/frame.js"
 
-/** A destination is popular once this many different nodes in a row have sought it, each soon after the last. */
-const POPULAR_SEEKERS = 3
-const POPULAR_GAP_MS = 10_000
-const ANNOUNCE_GAP_MS = 2500
+/** Destinations whose demand a node follows. When full, the one sought longest ago goes, a popular one last. */
+const MAX_TARGETS = 4
+/** A destination is popular once this many nodes in turn have sought it, each soon after the last. */
+const POPULAR_SEEKERS = 4
+const SEEKER_GAP_MS = 5000
+const POPULAR_FOR_MS = 86_400_000
+/** A node acts on one request for a popular destination in this time: it sends, relays or answers it. */
+const MERGE_MS = 1200
 
-export class Popularity {
-  private lastSeeker = NOBODY
-  private seekers = 0
-  private soughtAt = 0
-  private announceAt = 0
+const enum DemandAt {
+  LastSeeker = 10,
+  Seekers = 12,
+  QuietUntil = 13,
+  End = 17,
+}
 
-  constructor(private readonly router: MpAomdv) {}
-
-  /** Whether a request needs no reply of its own. A node that seeks the same target lets it speak for both. */
-  serves(request: Buffer): boolean {
-    const { context, discovery } = this.router
-    const target = request.getAt(PacketAt.Target, "u16")
-    if (target === context.id) return this.announces(request)
-    const search = discovery.searchFor(target)
-    if (search && search.attempts > 1 && request[PacketAt.Ttl] > MAX_HOPS >> 1) {
-      request[PacketAt.Flags] |= Flag.Shared
-      search.dueAt = Math.max(
-        search.dueAt,
-        context.after(ANNOUNCE_GAP_MS + context.random(ANNOUNCE_GAP_MS >> 2)),
-      )
-    }
-    return false
+export class Popularity extends Table {
+  constructor(private readonly context: Context) {
+    super(MAX_TARGETS, DemandAt.End)
   }
 
-  /** Floods a request for everyone, which leaves each node with paths to us, if enough nodes want them. */
-  private announces(request: Buffer): boolean {
-    const now = this.router.context.now
-    const seeker = request.getAt(PacketAt.Origin, "u16")
-    const shared = request[PacketAt.Flags] & Flag.Shared
-    // A node that asks twice running has missed the flood, and gets a reply of its own.
-    if (seeker === this.lastSeeker && !shared) return false
-    this.seekers = now - this.soughtAt < POPULAR_GAP_MS ? this.seekers + 1 : 1
-    this.lastSeeker = seeker
-    this.soughtAt = now
-    if (now < this.announceAt || (this.seekers < POPULAR_SEEKERS && !shared)) return false
-    this.seekers = 0
-    this.announceAt = now + ANNOUNCE_GAP_MS
-    this.router.flood(EVERYONE, MAX_HOPS, Flag.Insistent, MAX_COST)
-    return true
+  isPopular(target: number): boolean {
+    const row = this.find(target)
+    return row > 0 && this.rows[row + DemandAt.Seekers] >= POPULAR_SEEKERS
+  }
+
+  /** Counts a request. One for everyone is its origin's answer to all, and so shows that to be popular. */
+  count(origin: number, target: number): void {
+    const rows = this.rows
+    const now = this.context.now
+    const sought = target === EVERYONE ? origin : target
+    const row = this.find(sought) || this.claim(sought, now, Infinity)
+    let seekers = rows.getAt(row + RowAt.KeepUntil, "u32") > now ? rows[row + DemandAt.Seekers] : 0
+    if (target === EVERYONE) seekers = POPULAR_SEEKERS
+    else if (seekers < POPULAR_SEEKERS && origin !== rows.getAt(row + DemandAt.LastSeeker, "u16")) seekers++
+    rows[row + DemandAt.Seekers] = seekers
+    rows.setAt(row + DemandAt.LastSeeker, "u16", origin)
+    rows.setAt(
+      row + RowAt.KeepUntil,
+      "u32",
+      now + (seekers < POPULAR_SEEKERS ? SEEKER_GAP_MS : POPULAR_FOR_MS),
+    )
+  }
+
+  /** Whether an earlier request for a popular `target` still speaks for this one. If not, this one will. */
+  merges(target: number): boolean {
+    const at = this.find(target) + DemandAt.QuietUntil
+    const now = this.context.now
+    if (now < this.rows.getAt(at, "u32")) return true
+    this.rows.setAt(at, "u32", now + MERGE_MS)
+    return false
   }
 }

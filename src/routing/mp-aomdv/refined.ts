@@ -6,9 +6,9 @@ import { NeighbourAt } from "../../link/neighbours.js"
 import type { Outgoing } from "../../link/send-queue.js"
 import { copyOf } from "../../wire/bytes.js"
 import { Note, Reason } from "../../wire/events.js"
-import { NOBODY } from "../../wire/frame.js"
-import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, PacketAt } from "../../wire/packets.js"
-import { HOP_COST } from "../mp.js"
+import { EVERYONE, NOBODY } from "../../wire/frame.js"
+import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, PacketAt, SeekAt } from "../../wire/packets.js"
+import { HOP_COST, MAX_COST } from "../mp.js"
 import { RequestAt } from "../requests.js"
 import type { Router } from "../router.js"
 import { PathAt, RouteAt } from "../routes.js"
@@ -69,7 +69,7 @@ export class RefinedMpAomdv extends MpAomdv {
   constructor(context: Context, ready: Buffer) {
     super(context, ready)
     this.uses = ~(context.settings.without ?? 0)
-    this.popularity = new Popularity(this)
+    this.popularity = new Popularity(context)
     this.requestGapMs = REQUEST_GAP_MS
     if (this.uses & Refinement.PacedHeartbeats) {
       this.heartbeats.paced = true
@@ -154,9 +154,11 @@ export class RefinedMpAomdv extends MpAomdv {
     this.sendError(from, NOBODY, Flag.Fading)
   }
 
-  override pathWorsened(target: number): void {
+  /** Paths to a popular destination are shared by all, so any relay that has another can mend one. */
+  override absorbs(target: number): boolean {
     const flow = this.heartbeats.flowTo(target)
     if (flow) watchClosely(flow)
+    return this.popularity.isPopular(target) && this.routes.usable(target) > 0
   }
 
   override originated(target: number, route: number): void {
@@ -175,7 +177,37 @@ export class RefinedMpAomdv extends MpAomdv {
     return HOP_DELAY_MS + this.context.random(SPREAD_MS) + Math.min(weakness >> 4, MAX_WEAK_DELAY_MS)
   }
 
-  override isWorthRelaying(packet: Buffer, request: number): boolean {
+  override ask(target: number, ttl: number, flags: number): void {
+    if (!this.popularity.isPopular(target)) this.flood(target, ttl, flags, MAX_COST)
+    else if (!this.popularity.merges(target)) this.flood(target, MAX_HOPS, flags | Flag.Shared, MAX_COST)
+  }
+
+  override relayTo(packet: Buffer, request: number): number {
+    const { popularity, routes } = this
+    const origin = packet.getAt(PacketAt.Origin, "u16")
+    const target = packet.getAt(PacketAt.Target, "u16")
+    const isScout = packet.getAt(SeekAt.Budget, "u16") < MAX_COST
+    const isFirst = this.requests.rows[request + RequestAt.Relayed] === 0
+    if (this.uses & Refinement.SharedDiscovery && isFirst && !isScout) {
+      if (packet[PacketAt.Flags] & Flag.Shared) popularity.count(target, EVERYONE)
+      else popularity.count(origin, target)
+      if (popularity.isPopular(target)) {
+        if (popularity.merges(target)) return -1
+        if (target === this.context.id) {
+          this.flood(EVERYONE, MAX_HOPS, Flag.Insistent, MAX_COST)
+          return -1
+        }
+        // It only has to get there, which a node with a path can see to without a flood.
+        const route = packet[PacketAt.Flags] & Flag.Insistent ? 0 : routes.usable(target)
+        packet[PacketAt.Flags] |= Flag.Shared
+        packet[PacketAt.Ttl] = MAX_HOPS
+        if (route) return routes.rows.getAt(route + RouteAt.Paths + PathAt.Next, "u16")
+      }
+    }
+    return target === this.context.id || this.isWorthRelaying(packet, request) ? EVERYONE : -1
+  }
+
+  private isWorthRelaying(packet: Buffer, request: number): boolean {
     if (!(this.uses & Refinement.OrderlyFloods)) return true
     const rows = this.requests.rows
     const copies = rows[request + RequestAt.Copies]
@@ -191,9 +223,5 @@ export class RefinedMpAomdv extends MpAomdv {
   /** Keeping to the copy that was forwarded keeps the replies apart, so more of them get through. */
   override preferredLabel(request: number): number {
     return this.requests.rows.getAt(request + RequestAt.Label, "u16")
-  }
-
-  override isServedOtherwise(request: Buffer): boolean {
-    return (this.uses & Refinement.SharedDiscovery) !== 0 && this.popularity.serves(request)
   }
 }

@@ -7,7 +7,7 @@ import type { MpAomdv } from "./mp-aomdv.js"
 
 const MIN_RENEW_GAP_MS = 500
 const MAX_RENEW_GAP_MS = 60_000
-/** Only a flow with messages closer than this takes enough air for a shorter path to repay the search. */
+/** Only a flow with messages closer than this repays a search while it still has a path. */
 const BUSY_GAP_MS = 1000
 /** Messages between searches. The gap grows by half each time, until the path changes. */
 const MIN_SCOUT_GAP = 8
@@ -22,7 +22,7 @@ export function renewIfFading(router: MpAomdv, flow: Flow, route: number): boole
   if (rows.getAt(primary + PathAt.Cost, "u16") < FADING_COST + rows[primary + PathAt.Hops] * HOP_COST)
     return false
   const now = router.context.now
-  if (now >= flow.renewAt) {
+  if (now >= flow.renewAt && now - flow.sentAt < BUSY_GAP_MS) {
     // A path that is poor but the best there is must not cause floods without end.
     const again = now < flow.renewAt + flow.renewGapMs
     flow.renewGapMs = again ? Math.min(2 * flow.renewGapMs, MAX_RENEW_GAP_MS) : MIN_RENEW_GAP_MS
