@@ -38,8 +38,9 @@ export const enum NeighbourAt {
 export const PARTNER_BONUS_MS = 60_000
 /** Over a shorter time, noise would swamp the trend. */
 const TREND_SPAN_MS = 400
-/** After this long a silence, the old level says nothing about the link. */
-export const MEMORY_MS = 6000
+/** After this long a silence, the old level says nothing about the link's trend; and after this, nothing at all. */
+const TREND_MEMORY_MS = 6000
+const LEVEL_MEMORY_MS = 30_000
 
 /** What the node has heard from each node in range, and how its own frames have fared there. */
 export class Neighbours extends Table {
@@ -60,7 +61,7 @@ export class Neighbours extends Table {
     const now = this.context.now
     const rssi = record.getAt(ReceivedAt.Rssi, "i16")
     const span = now - rows.getAt(row + NeighbourAt.MarkAt, "u32")
-    const stranger = span > MEMORY_MS || span === now
+    const stranger = span > LEVEL_MEMORY_MS || span === now
     let level = rssi
     // A radio with no fading has no noise to smooth, and smoothing would only make the level late.
     if (this.fadeMargin && !stranger) {
@@ -76,7 +77,7 @@ export class Neighbours extends Table {
     if (span < TREND_SPAN_MS && !stranger) return
 
     const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
-    const trend = stranger ? 0 : ((change * 1000) / span) | 0
+    const trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
     rows.setAt(row + NeighbourAt.Trend, "i16", trend)
     rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
     rows.setAt(row + NeighbourAt.MarkAt, "u32", now)

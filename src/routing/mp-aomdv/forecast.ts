@@ -8,12 +8,17 @@ import { FADING_COST, linkCost, lossCost } from "../mp.js"
 const HORIZON_MS = 1000
 /** The margin that is enough on a radio that does not fade. */
 const LEAST_COMFORT = RSSI_PER_DB >> 3
+/** Grows toward this as a link sinks into its fade margin, where a deep fade outlasts every retry. */
+const EXPOSED_COST = 2000
 
 export function forecastCost(neighbours: Neighbours, row: number): number {
-  const cost = linkCost(comingMargin(neighbours, row), neighbours.fadeMargin || LEAST_COMFORT)
-  return (
-    cost + lossCost(neighbours.rows[row + NeighbourAt.Loss]) + (isFading(neighbours, row) ? FADING_COST : 0)
-  )
+  const fadeMargin = neighbours.fadeMargin
+  const margin = comingMargin(neighbours, row)
+  let cost = linkCost(margin, fadeMargin || LEAST_COMFORT) + lossCost(neighbours.rows[row + NeighbourAt.Loss])
+  if (margin < fadeMargin >> 2) cost += FADING_COST
+  else if (margin < fadeMargin)
+    cost += ((EXPOSED_COST * (fadeMargin - margin) * (fadeMargin - margin)) / (fadeMargin * fadeMargin)) | 0
+  return cost
 }
 
 export function isFading(neighbours: Neighbours, row: number): boolean {

@@ -45,7 +45,7 @@ const REQUEST_GAP_MS = 400
 /** Longer than a frame usually waits for the air, so that a copy with fewer hops comes first. */
 const HOP_DELAY_MS = 25
 const SPREAD_MS = 30
-const MAX_WEAK_DELAY_MS = 15
+const MAX_WEAK_DELAY_MS = 150
 const ENOUGH_COPIES = 2
 const FEW_NEIGHBOURS = 6
 const MAX_REPEATS = 2
@@ -174,7 +174,7 @@ export class RefinedMpAomdv extends MpAomdv {
   override relayDelayMs(request: Buffer, cost: number): number {
     if (!(this.uses & Refinement.OrderlyFloods)) return this.context.random(JITTER_MS)
     const weakness = Math.max(0, cost - request.getAt(AdvertAt.Cost, "u16") - HOP_COST)
-    return HOP_DELAY_MS + this.context.random(SPREAD_MS) + Math.min(weakness >> 4, MAX_WEAK_DELAY_MS)
+    return HOP_DELAY_MS + this.context.random(SPREAD_MS) + Math.min(weakness >> 3, MAX_WEAK_DELAY_MS)
   }
 
   override ask(target: number, ttl: number, flags: number): void {

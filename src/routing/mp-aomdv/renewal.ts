@@ -47,5 +47,5 @@ export function scoutIfDue(router: MpAomdv, flow: Flow, route: number): void {
 /** A path has broken or begun to fade, so others may be changing too. */
 export function watchClosely(flow: Flow): void {
   flow.stretch = 1
-  flow.sinceScout = flow.scoutBackoff = 0
+  flow.messages = flow.sinceScout = flow.scoutBackoff = 0
 }
