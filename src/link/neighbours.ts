@@ -77,7 +77,8 @@ export class Neighbours extends Table {
     if (span < TREND_SPAN_MS && !stranger) return
 
     const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
-    const trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
+    let trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
+    if (this.fadeMargin) trend = (trend + 3 * rows.getAt(row + NeighbourAt.Trend, "i16")) >> 2
     rows.setAt(row + NeighbourAt.Trend, "i16", trend)
     rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
     rows.setAt(row + NeighbourAt.MarkAt, "u32", now)

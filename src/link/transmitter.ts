@@ -16,7 +16,7 @@ const MAX_OWED = 8
 const MIN_ACK_WAIT_MS = 10
 const MAX_ACK_WAIT_MS = 150
 /** Each further try waits up to this much longer than the last, at random, to part colliding senders. */
-const BACKOFF_STEP_MS = 8
+const BACKOFF_STEP_MS = 6
 /** How long a radio may take to report on a frame, and how long to leave one that has refused. */
 const REPORT_TIMEOUT_MS = 1500
 const REFUSAL_PAUSE_MS = 20

@@ -21,14 +21,15 @@ export function forecastCost(neighbours: Neighbours, row: number): number {
   return cost
 }
 
+/** Whether the sender should be told now, while the warning can still get through. */
 export function isFading(neighbours: Neighbours, row: number): boolean {
-  return comingMargin(neighbours, row) < neighbours.fadeMargin >> 2
+  return comingMargin(neighbours, row) < neighbours.fadeMargin >> 1
 }
 
 /** Where links fade, a slow fall is mostly noise, which the fade margin already covers. */
 function comingMargin(neighbours: Neighbours, row: number): number {
   const rows = neighbours.rows
-  const fall = Math.min(0, rows.getAt(row + NeighbourAt.Trend, "i16") + (neighbours.fadeMargin >> 1))
+  const fall = Math.min(0, rows.getAt(row + NeighbourAt.Trend, "i16") + (neighbours.fadeMargin >> 3))
   return (
     rows.getAt(row + NeighbourAt.Level, "i16") - neighbours.threshold + (((fall * HORIZON_MS) / 1000) | 0)
   )
