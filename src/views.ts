@@ -55,7 +55,7 @@ export function neighboursOf(node: MeshNode, now: number): Neighbour[] {
   const neighbours: Neighbour[] = []
   for (let row = FIRST_ROW; row < rows.length; row += NeighbourAt.End) {
     const heardAt = rows.getAt(row + NeighbourAt.HeardAt, "u32")
-    if (!heardAt) continue
+    if (heardAt === 0) continue
     neighbours.push({
       id: rows.getAt(row, "i32"),
       rssiDbm: rows.getAt(row + NeighbourAt.Level, "i16") / RSSI_PER_DB,

@@ -68,7 +68,7 @@ export function readNote(record: Buffer, board: Board, nowUs: number, ledger: Le
       const row = record.subarray(EventAt.Bytes)
       const label = (index: number): number => row.getAt(RouteAt.Paths + index * c + PathAt.Label, "u16")
       const paths = pathsOf(row, 0, c).map((path, index) => ({ ...path, label: label(index) }))
-      const expiresUs = nowUs + (row.getAt(RouteAt.ExpiresAt, "u32") - b) * US_PER_MS
+      const expiresUs = nowUs + ((row.getAt(RouteAt.ExpiresAt, "u32") - b) | 0) * US_PER_MS
       return emit({ type: "route", node, target: a, paths, expiresUs })
     }
   }

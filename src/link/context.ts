@@ -76,7 +76,7 @@ export class Context {
     const record = newRecord(RecordType.Event, EventAt.Bytes + (bytes ? bytes.length : 0))
     record[EventAt.Code] = note
     record.setAt(EventAt.A, "i32", a)
-    if (b) record.setAt(EventAt.B, "i32", b)
+    record.setAt(EventAt.B, "i32", (b ?? 0) | 0)
     if (c) record.setAt(EventAt.C, "i32", c)
     if (bytes) record.blitAt(EventAt.Bytes, bytes, 0, bytes.length)
     if (!this.platform.write(record) && this.unreported.length < MAX_UNREPORTED) this.unreported.push(record)

@@ -105,7 +105,7 @@ export class Guard {
     const kind = packet[HopAt.Kind]
     const counter = record.getAt(HeardAt.Counter, "u32")
     const last = rows.getAt(row + NeighbourAt.Counter, "u32")
-    if (last && sameSession(rows, row + NeighbourAt.Session, record, HeardAt.Session)) {
+    if (last > 0 && sameSession(rows, row + NeighbourAt.Session, record, HeardAt.Session)) {
       if (counter <= last) {
         this.context.note(Note.Replayed, record.getAt(HeardAt.From, "u16"))
         return false

@@ -131,7 +131,7 @@ export class Transmitter {
     const neighbours = this.neighbours
     // A neighbour whose address has been forgotten is still reached by broadcast.
     let row = this.unicast ? neighbours.find(to) : 0
-    if (row && !neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32")) row = 0
+    if (row && neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") === 0) row = 0
     let ticket = packet.getAt(HopAt.Ticket, "u16") & 0xfffe
     if (outgoing.tries > 0) neighbours.tried(to, true)
     else ticket = 2 + 2 * (this.counter % 0x7fff)

@@ -212,13 +212,13 @@ export class Outbox {
       total > partBytes &&
       this.messages.find(other => other.target === target && other.payload.length > partBytes) !== message
     if (!route || waits || router.queue.frames + 2 > router.queue.capacity) {
-      if (!message.sentAt) message.failure = route ? Reason.QueueFull : Reason.NoRoute
+      if (message.sentAt === 0) message.failure = route ? Reason.QueueFull : Reason.NoRoute
       message.dueAt = context.after(PAUSE_MS)
       return false
     }
     const hops = router.routes.rows[route + RouteAt.Paths + PathAt.Hops]
     const missing = ((1 << Math.max(1, Math.ceil(total / partBytes))) - 1) & ~(message.parts | message.flying)
-    if (!message.sentAt) {
+    if (message.sentAt === 0) {
       message.sentAt = context.now
       message.failure = Reason.Timeout
     }
