@@ -51,7 +51,7 @@ const FEW_NEIGHBOURS = 6
 const MAX_REPEATS = 2
 const REPEAT_MS = 80
 /** On crowded air a packet may wait this long, and longer for each hop that has been spent on it. */
-const CROWDED_WAIT_MS = 60
+const CROWDED_WAIT_MS = 90
 const WAIT_FOR_A_HOP_MS = 20
 const CROWDED_MEMORY_MS = 2000
 const LONGEST_QUEUE_MS = 2000
