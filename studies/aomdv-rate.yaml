@@ -13,5 +13,13 @@ metrics:
   load: controlFramesPerDelivery
 
 plots:
-  - { name: delay, x: flows.rate, y: delayMs, series: protocol, xLabel: &x Messages a second in each flow, yLabel: Mean delay (ms), yScale: log }
+  - {
+      name: delay,
+      x: flows.rate,
+      y: delayMs,
+      series: protocol,
+      xLabel: &x Messages a second in each flow,
+      yLabel: Mean delay (ms),
+      yScale: log,
+    }
   - { name: load, x: flows.rate, y: load, series: protocol, xLabel: *x, yLabel: Control frames a message }

@@ -16,7 +16,21 @@ metrics:
   discoveries: routeDiscoveries / duration
 
 plots:
-  - { name: delivery, x: nodes.speed, y: delivery, series: protocol, xLabel: &x Top speed (m/s), yLabel: Delivery ratio }
+  - {
+      name: delivery,
+      x: nodes.speed,
+      y: delivery,
+      series: protocol,
+      xLabel: &x Top speed (m/s),
+      yLabel: Delivery ratio,
+    }
   - { name: delay, x: nodes.speed, y: delayMs, series: protocol, xLabel: *x, yLabel: Mean delay (ms) }
   - { name: load, x: nodes.speed, y: load, series: protocol, xLabel: *x, yLabel: Control frames a message }
-  - { name: discoveries, x: nodes.speed, y: discoveries, series: protocol, xLabel: *x, yLabel: Discoveries a second }
+  - {
+      name: discoveries,
+      x: nodes.speed,
+      y: discoveries,
+      series: protocol,
+      xLabel: *x,
+      yLabel: Discoveries a second,
+    }

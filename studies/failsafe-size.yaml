@@ -19,4 +19,11 @@ metrics:
 plots:
   - { name: delivery, x: nodes, y: delivery, series: protocol, xLabel: Nodes, yLabel: Delivery ratio }
   - { name: delay, x: nodes, y: delayMs, series: protocol, xLabel: Nodes, yLabel: Mean delay (ms) }
-  - { name: overhead, x: nodes, y: overhead, series: protocol, xLabel: Nodes, yLabel: Control frames a second }
+  - {
+      name: overhead,
+      x: nodes,
+      y: overhead,
+      series: protocol,
+      xLabel: Nodes,
+      yLabel: Control frames a second,
+    }

@@ -18,7 +18,28 @@ metrics:
   discoveries: routeDiscoveries / duration
 
 plots:
-  - { name: loss, x: nodes.speed, y: loss, series: protocol, xLabel: &x Top speed (m/s), yLabel: Share of messages lost }
+  - {
+      name: loss,
+      x: nodes.speed,
+      y: loss,
+      series: protocol,
+      xLabel: &x Top speed (m/s),
+      yLabel: Share of messages lost,
+    }
   - { name: delay, x: nodes.speed, y: delayMs, series: protocol, xLabel: *x, yLabel: Mean delay (ms) }
-  - { name: overhead, x: nodes.speed, y: overhead, series: protocol, xLabel: *x, yLabel: Control frames a second }
-  - { name: discoveries, x: nodes.speed, y: discoveries, series: protocol, xLabel: *x, yLabel: Discoveries a second }
+  - {
+      name: overhead,
+      x: nodes.speed,
+      y: overhead,
+      series: protocol,
+      xLabel: *x,
+      yLabel: Control frames a second,
+    }
+  - {
+      name: discoveries,
+      x: nodes.speed,
+      y: discoveries,
+      series: protocol,
+      xLabel: *x,
+      yLabel: Discoveries a second,
+    }
