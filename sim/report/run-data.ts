@@ -25,7 +25,7 @@ export interface RunData {
   thinned: string[]
 }
 
-/** What `node` knew of `other` over time. Each sample holds until the next. */
+/** What `node` knew of `other` over time. Each sample holds until the next. A later entry may carry it on. */
 export type Timeline<Sample> = [node: number, other: number, samples: Sample[]]
 
 export type PowerSample = [at: number, up: boolean]

@@ -35,6 +35,7 @@ export class MapView {
   private readonly spots = svg("g")
   private readonly shapes = new Map<number, SVGElement>()
   private readonly ruler = html("span", { class: "ruler" })
+  private readonly note = html("span")
   private scene?: Scene
   private dragged = false
 
@@ -76,6 +77,7 @@ export class MapView {
         { class: "legend" },
         mpLegend(),
         keys,
+        this.note,
         options.toScale ? this.ruler : html("span", { class: "aside" }, "A layout, not to scale"),
       ),
     )
@@ -110,6 +112,7 @@ export class MapView {
     this.paths.replaceChildren(...scene.paths.map(path => pathShape(path, places)))
     this.spots.replaceChildren(...scene.spots.flatMap(spot => spotShape(spot, places, radius) ?? []))
 
+    this.note.textContent = scene.note ?? ""
     const power = 10 ** Math.floor(Math.log10(100 / viewport.scale))
     const metres = power * ([5, 2].find(step => step * power * viewport.scale <= 100) ?? 1)
     this.ruler.textContent = `${Number(metres.toPrecision(1))} m`

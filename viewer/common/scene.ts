@@ -8,6 +8,8 @@ export interface Scene {
   /** Drawn in this order, over the links. */
   paths: ScenePath[]
   spots: Spot[]
+  /** For the legend: what has been left out. */
+  note?: string
 }
 
 export interface SceneNode extends Position {

@@ -21,6 +21,7 @@ export function flowPanel(player: Player): HTMLElement {
   player.watch(() => {
     const { marks, state } = player
     if (state.tab !== "flow") return void (shown = {})
+    paths.classList.toggle("brief", state.flow === undefined)
     refill(paths, pathsNow(player))
     const past = countUntil(marks, state.time, mark => mark.at)
     if (shown.marks === marks && shown.past === past) return
@@ -57,7 +58,7 @@ function pathsNow(player: Player): Child {
         " ",
         html("small", {}, counted(hops, "hop")),
       ),
-      replay.hasPathMp && mpMeter(mp),
+      replay.hasPathMp && html("span", {}, html("small", {}, "MP "), mpMeter(mp)),
       html(
         "p",
         {},

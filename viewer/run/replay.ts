@@ -171,7 +171,9 @@ function sampleAt<Sample extends [number, ...unknown[]]>(
 
 function indexOf<Sample>(timelines: Timeline<Sample>[]): Index<Sample> {
   const index: Index<Sample> = new Map()
-  for (const [node, other, samples] of timelines)
-    index.set(node, (index.get(node) ?? new Map()).set(other, samples))
+  for (const [node, other, samples] of timelines) {
+    const known = index.get(node) ?? new Map<number, Sample[]>()
+    index.set(node, known.set(other, known.get(other)?.concat(samples) ?? samples))
+  }
   return index
 }

@@ -1,14 +1,16 @@
 // The run at the player's moment, as a scene for the map.
 
 import type { LostMessage } from "../../sim/report/run-data.js"
-import { spaced } from "../../sim/text/figures.js"
+import { number, spaced } from "../../sim/text/figures.js"
 import type { Scene, SceneLink, ScenePath, Spot } from "../common/scene.js"
 import type { Player } from "./player.js"
 import { countUntil } from "./replay.js"
 
 /** How long a discovery, break or loss stays on the map, in the reader's seconds. */
-const LINGER_S = 1.2
-const MAX_SPOTS = 60
+const LINGER_S = 0.7
+const MAX_SPOTS = 20
+/** More would be a tangle. A chosen node's own are always drawn. */
+const MAX_LINKS = 1500
 const MAX_FLOWS_DRAWN = 100
 /** A link that has not been measured for this long is drawn at its faintest. */
 const FADE_S = 20
@@ -31,7 +33,7 @@ export function sceneOf(player: Player): Scene {
         id === state.node && "selected",
       ],
     })),
-    links: linksOf(player),
+    ...linksOf(player),
     paths,
     spots: lost ? [lossSpot(player, lost, 0)] : spotsOf(player),
   }
@@ -58,22 +60,25 @@ function journeyOf({ steps }: LostMessage): ScenePath[] {
   )
 }
 
-function linksOf({ replay, state: { time, node: chosen } }: Player): SceneLink[] {
-  const links = replay.data.neighbours.flatMap(([node, id]) => {
-    const heard = replay.heard(node, id, time)
-    if (heard?.mp === undefined || !replay.isCurrent(node, heard, time)) return []
-    // Of the two ends, the one that measured it last draws it.
-    const back = replay.heard(id, node, time)
-    if (back && (back.at > heard.at || (back.at === heard.at && id < node))) return []
-    return { from: node, to: id, mp: heard.mp, opacity: 1 - 0.5 * Math.min((time - heard.at) / FADE_S, 1) }
-  })
+/** Of a link's two ends, the one that measured it last draws it. */
+function linksOf({ replay, state: { time, node: chosen } }: Player): Pick<Scene, "links" | "note"> {
+  const all = replay.data.nodes.flatMap(({ id: node }) =>
+    replay.neighboursOf(node, time).flatMap((heard): SceneLink[] => {
+      const { id, at, mp } = heard
+      const backAt = replay.heard(id, node, time)?.at ?? -1
+      if (mp === undefined || backAt > at || (backAt === at && id < node)) return []
+      const opacity = 1 - 0.5 * Math.min((time - at) / FADE_S, 1)
+      return replay.isCurrent(node, heard, time) ? [{ from: node, to: id, mp, opacity }] : []
+    }),
+  )
+  const isChosen = (link: SceneLink): boolean => chosen === link.from || chosen === link.to
+  const links = all.sort((a, b) => b.mp - a.mp).filter((link, rank) => rank < MAX_LINKS || isChosen(link))
   // The more links there are, the further they stand back behind the paths.
-  const strength = Math.min(Math.max(3 / Math.sqrt(links.length), 0.28), 0.8)
-  for (const link of links) {
-    if (chosen !== link.from && chosen !== link.to)
-      link.opacity *= chosen === undefined ? strength : strength / 2
-  }
-  return links
+  const strength = Math.min(Math.max(3 / Math.sqrt(links.length), 0.3), 0.8)
+  for (const link of links)
+    if (!isChosen(link)) link.opacity *= chosen === undefined ? strength : strength / 2
+  const note = all.length > MAX_LINKS ? `The strongest ${number(MAX_LINKS)} links` : undefined
+  return { links, note }
 }
 
 function spotsOf(player: Player): Spot[] {

@@ -22,7 +22,9 @@ export function subtitle({
     `${protocol}${strict ? " (strict)" : ""}`,
     `${radio}, ${link}, ${encrypted ? "encrypted" : "open"}`,
   ]
-  return [...setting, counted(nodes, "node"), `${duration} s`, `seed ${seed}`, engine].join(" · ")
+  return [...setting, counted(nodes, "node"), `${duration} s`, `seed ${seed}`, engine]
+    .map(part => part.replace(/ /g, "\u00a0"))
+    .join(" · ")
 }
 
 export function headlines(summary: Summary): Headline[] {
