@@ -96,7 +96,7 @@ function optionsOf({ lines, stepped, top, unit }: Drawing, width: number, durati
         width: band ? 8 : 1.75,
         dash: dashes?.map(length => length * devicePixelRatio),
         paths: stepped ? uPlot.paths.stepped!({ align: 1 }) : undefined,
-        points: { show: false, size: 4, fill: themeColour(colour), filter: stepped ? undefined : lonePoints },
+        points: { show: false, size: 6, fill: themeColour(colour), filter: stepped ? undefined : lonePoints },
         value: (_plot, value) => show(value),
       })),
     ],
