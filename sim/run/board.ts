@@ -1,4 +1,4 @@
-import { MAX_MESSAGE_BYTES, ROOM_POLL_MS, ROOM_WAIT_MS } from "../../src/messaging/outbox.js"
+import { MAX_MESSAGE_BYTES, ROOM_WAIT_MS } from "../../src/messaging/outbox.js"
 import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
 import type { Firmware } from "../engine/firmware.js"
 import type { Emit } from "../events.js"
@@ -11,7 +11,8 @@ import { RadioSocket, type RadioSocketOptions } from "./radio-socket.js"
 export const BOOT_US = 1_300_000
 
 /** Reliable offers that wait for room, as a program's fibers would. Further ones are refused at once. */
-const MAX_PUSHED_BACK = 32
+const MAX_PUSHED_BACK = 16
+const OFFER_AGAIN_US = 100 * US_PER_MS
 
 /** A message that the simulator gives a node to send, in the application's place. */
 export interface Offer {
@@ -117,7 +118,7 @@ export class Board {
     const patient = offer.reliable && scheduler.now - offer.timeUs < ROOM_WAIT_MS * US_PER_MS
     if (!patient || this.pushedBack.length === MAX_PUSHED_BACK) return false
     this.pushedBack.push(offer)
-    if (!this.retry.pending) scheduler.set(this.retry, scheduler.now + ROOM_POLL_MS * US_PER_MS)
+    if (!this.retry.pending) scheduler.set(this.retry, scheduler.now + OFFER_AGAIN_US)
     return true
   }
 

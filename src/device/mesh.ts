@@ -1,5 +1,5 @@
 import * as ds from "@devicescript/core"
-import { ROOM_POLL_MS, ROOM_WAIT_MS } from "../messaging/outbox.js"
+import { ROOM_WAIT_MS } from "../messaging/outbox.js"
 import type { NodeListener } from "../node.js"
 import type { Protocol } from "../routing/router.js"
 import { copyOf, removeAt } from "../wire/bytes.js"
@@ -17,6 +17,7 @@ import { loadSettings } from "./settings.js"
 /** Messages that the program has yet to read. When full, reliable senders are told to wait. */
 const MAX_UNREAD = 8
 const MAX_UNREAD_BYTES = 1024
+const ROOM_POLL_MS = 20
 
 export interface Message {
   from: number

@@ -22,9 +22,8 @@ export const MAX_PARTS = 30
 /** Reliable and many-part messages under way, and their bytes. When full, the caller is pushed back. */
 export const MAX_MESSAGES = 10
 export const MAX_OUTBOX_BYTES = 8192
-/** How long a caller that is pushed back keeps asking before it fails with "queueFull", and how often. */
+/** How long a caller that is pushed back keeps asking before it fails with "queueFull". */
 export const ROOM_WAIT_MS = 5000
-export const ROOM_POLL_MS = 20
 /** The last places go only to destinations that have a route, and no backlog. */
 const RESERVED = 2
 

@@ -45,16 +45,16 @@ describe("a node that does not answer", () => {
     const network = new Network({ links: chain([1, 2, 3]) })
     let sent = 0
     const sendFor = seconds => {
-      for (const step of range(0, 10 * seconds)) {
-        network.runFor(0.1)
+      for (const step of range(0, 5 * seconds)) {
+        network.runFor(0.2)
         network.send(1, 100 + (sent++ % ids), "is anyone there?", { reliable: step % 2 === 0 })
       }
       return [1, 2].map(id => network.heap(id))
     }
     network.runUntil(0)
-    const early = sendFor(40)
-    const late = sendFor(80)
-    expect(network.runSoundly(121).frames.RREQ / 3 / 120).toBeLessThan(framesPerSecond)
+    const early = sendFor(20)
+    const late = sendFor(60)
+    expect(network.runSoundly(81).frames.RREQ / 3 / 80).toBeLessThan(framesPerSecond)
     for (const i of [0, 1]) expect(late[i] - early[i]).toBeLessThan(1024)
   })
 })

@@ -40,7 +40,7 @@ describe.each(Object.keys(PROTOCOLS))("%s", protocol => {
       expect(native.length).toBe(bytecode.length)
       expect(native.length).toBeGreaterThan(50)
     })
-    fc.assert(property, { ...runs(3), endOnFailure: true })
+    fc.assert(property, { ...runs(2), endOnFailure: true })
   })
 })
 

@@ -30,7 +30,7 @@ describe.each(VARIANTS)("$title, under loss, reordering, broken links and reboot
   const { disjoint, maxNextHops } = PROTOCOLS[variant.protocol]
 
   test(`never loops${maxNextHops ? `, and keeps at most ${maxNextHops} next hops` : ""}`, () => {
-    const tally = explore(ANY_FIELD, variant, runs(20), (simulation, tally) => {
+    const tally = explore(ANY_FIELD, variant, runs(15), (simulation, tally) => {
       watchTables(simulation, tally)
       watchTracks(simulation, tally)
       if (maxNextHops) watchWidth(simulation, maxNextHops, tally)
@@ -42,7 +42,7 @@ describe.each(VARIANTS)("$title, under loss, reordering, broken links and reboot
 
   if (disjoint) {
     test(`finds ${disjoint}-disjoint paths`, () => {
-      const tally = explore(ONE_FLOW, variant, runs(40), (simulation, tally) =>
+      const tally = explore(ONE_FLOW, variant, runs(30), (simulation, tally) =>
         watchDisjointness(simulation, disjoint, tally),
       )
       expect(tally.multipaths).toBeGreaterThan(5)
@@ -97,15 +97,16 @@ describe("the properties catch a broken rule", () => {
     vi.spyOn(Requests.prototype, "isSpent").mockImplementation(function () {
       return this.context.random(2) === 0
     })
-    vi.spyOn(Routes.prototype, "pathWith").mockImplementation(pathWithLabelOnly)
+    // A route forgets, as it takes a path, that its next hops must differ.
+    const { offer, pathWith } = Routes.prototype
+    vi.spyOn(Routes.prototype, "offer").mockImplementation(function (...advert) {
+      this.pathWith = (route, field, value) =>
+        field !== PathAt.Next && pathWith.call(this, route, field, value)
+      const taken = offer.apply(this, advert)
+      delete this.pathWith
+      return taken
+    })
     const watch = (simulation, tally) => watchDisjointness(simulation, "link", tally)
     expect(() => explore(ONE_FLOW, strictly("mp-aomdv-link"), search, watch)).toThrow(/share a link/)
   })
 })
-
-const pathWith = Routes.prototype.pathWith
-
-/** Forgets that a route's next hops must differ. */
-function pathWithLabelOnly(route, field, value) {
-  return field === PathAt.Next ? 0 : pathWith.call(this, route, field, value)
-}

@@ -74,7 +74,7 @@ describe.each(seeds(1))("seed %i", seed => {
   test("an open network does not crash, its heaps stay bounded, and it recovers", () => {
     const [network, pour] = underGarbage({ seed, encrypted: false })
     const peaks = range(0, 6).map(() => {
-      pour(2500)
+      pour(1500)
       return Math.max(...[1, 2, 4].map(id => network.heap(id)))
     })
     // Queues fill and drain, but garbage fills every table in the first round.

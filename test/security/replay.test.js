@@ -87,7 +87,10 @@ test("a recording has no effect once its sender has been pushed out of the neigh
   const crowd = range(10, MAX_NEIGHBOURS + 4)
   const network = new Network({
     links: [1, ...crowd].map(to => ({ from: 0, to })),
-    flows: { from: 1, to: 0, count: 3, interval: 0.2 },
+    flows: [
+      { from: 1, to: 0, count: 3, interval: 0.2 },
+      ...crowd.map((from, i) => ({ from, to: 0, start: 72 + i / 10, count: 1, reliable: true })),
+    ],
     events: crowd.flatMap((id, i) => [
       { at: 0, kill: id },
       { at: 70 + i / 10, reboot: id },
@@ -96,7 +99,7 @@ test("a recording has no effect once its sender has been pushed out of the neigh
   network.runUntil(3)
   const frames = network.frames().filter(frame => frame.from === 1)
   network.apply({ kill: 1 })
-  network.runUntil(80)
+  network.runUntil(85)
   const mark = network.events.length
   playBack(network, [...frames, ...frames], [0])
   network.runFor(1)
