@@ -32,6 +32,8 @@ const RULES: Record<string, Rule> = {
   fadeMarginDb: number(0, 30),
   queueFrames: whole(6, 64),
   senders: whole(4, 1000),
+  neighbours: whole(8, 200),
+  routes: whole(8, 200),
   strict: flag,
   without: whole(0, 0xffff),
   disjoint: oneOf("node", "link"),

@@ -114,6 +114,7 @@ export class MeshNode implements RecordReader, Receiver {
       }
       if (this.creditsOwed >= CREDITS >> 1) context.after(10)
       this.outbox.tick()
+      this.inbox.tick()
       router.tick()
     }
     const linkAt = transmitter.flush()

@@ -15,7 +15,7 @@ import { RowAt } from "./table.js"
 
 /** As many as fit a 250-byte frame. When full, a neighbour is greeted at its next frame instead. */
 const MAX_ECHOES = 18
-/** Routing frames that wait for their sender's proof. When full, the oldest goes. */
+/** Frames that wait for their sender's proof. When full, the oldest goes. */
 const MAX_HELD = 3
 /** Someone is waiting on the greeting. */
 const PROMPT_MS = 12
@@ -125,7 +125,9 @@ export class Guard {
     if (record.getAt(HeardAt.To, "u16") === this.context.id)
       rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now + PARTNER_BONUS_MS)
     this.echo(record, true, PROMPT_MS)
-    if (kind > Kind.Greeting && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
+    // A recording of a message is harmless unless we have restarted since, and forgotten that we had it.
+    const harmless = kind > Kind.Greeting || this.context.now - this.context.startedAt > FRESH * TICK_MS
+    if (harmless && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
     return false
   }
 

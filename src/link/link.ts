@@ -5,15 +5,13 @@ import { EchoAt, Flag, GreetingAt, PacketAt, HopAt, Kind, turnAge } from "../wir
 import { MAC_BYTES, ReadyAt, ReceivedAt } from "../wire/records.js"
 import type { Context } from "./context.js"
 import { Guard, type GuardedLink } from "./guard.js"
-import { MAX_NEIGHBOURS, NeighbourAt, Neighbours } from "./neighbours.js"
+import { CROWD, MAX_NEIGHBOURS, NeighbourAt, Neighbours } from "./neighbours.js"
 import { type SendPolicy, SendQueue } from "./send-queue.js"
 import { Transmitter } from "./transmitter.js"
 
 /** An RSSI sample counts only once it is authenticated, so overheard frames are opened no more often than this. */
 const SAMPLE_GAP_MS = 500
 
-/** With more neighbours than this, a node can afford to be choosy. */
-const CROWD = 10
 const SILENT_MS = 30_000
 /** A weak link may be the only one to somewhere, so a request that is being repeated gets one chance in this many. */
 const WEAK_ODDS = 16
@@ -44,13 +42,14 @@ export class Link implements GuardedLink {
     ready: Buffer,
   ) {
     this.neighbours = new Neighbours(context)
-    this.queue = new SendQueue(context, listener)
+    const maxPayload = ready.getAt(ReadyAt.MaxPayload, "u16")
+    this.queue = new SendQueue(context, listener, maxPayload)
     this.transmitter = new Transmitter(context, this.neighbours, this.queue)
     this.guard = context.settings.key ? new Guard(context, this.neighbours, this) : null
     this.transmitter.guard = this.guard
     this.mac = copyOf(ready, ReadyAt.Mac, MAC_BYTES)
     const overhead = this.guard ? FrameAt.SealedPacket + TAG_BYTES : FrameAt.OpenPacket
-    this.maxPacket = ready.getAt(ReadyAt.MaxPayload, "u16") - overhead
+    this.maxPacket = maxPayload - overhead
   }
 
   /** Takes a Received record. */
@@ -86,7 +85,7 @@ export class Link implements GuardedLink {
       row = overheard ? neighbours.claim(from, context.now, 0) : this.rowFor(from, to, record, packet)
       if (!row) return
       neighbours.met++
-      if (guard) guard.met(row, neighbours.met > MAX_NEIGHBOURS)
+      if (guard) guard.met(row, neighbours.met > (context.settings.neighbours ?? MAX_NEIGHBOURS))
     }
     if (!guard || guard.admit(row, record, packet, overheard)) this.accept(row, record, packet)
   }

@@ -3,8 +3,10 @@ import { DEFAULT_FADE_MARGIN_DB, DEFAULT_THRESHOLD_DBM } from "../wire/settings.
 import type { Context } from "./context.js"
 import { RowAt, Table } from "./table.js"
 
-/** When full, the one heard longest ago goes, those that have addressed us last of all. */
+/** Unless the `neighbours` setting says otherwise. When full, the one heard longest ago goes, those that have addressed us last of all. */
 export const MAX_NEIGHBOURS = 48
+/** With more neighbours than this, a node can afford to be choosy, and to leave a broadcast to others. */
+export const CROWD = 10
 
 /** RSSI is in `RSSI_PER_DB` to the dBm. */
 export const enum NeighbourAt {
@@ -50,7 +52,7 @@ export class Neighbours extends Table {
   met = 0
 
   constructor(private readonly context: Context) {
-    super(MAX_NEIGHBOURS, NeighbourAt.End)
+    super(context.settings.neighbours ?? MAX_NEIGHBOURS, NeighbourAt.End)
     this.threshold = Math.round((context.settings.thresholdDbm ?? DEFAULT_THRESHOLD_DBM) * RSSI_PER_DB)
     this.fadeMargin = Math.round((context.settings.fadeMarginDb ?? DEFAULT_FADE_MARGIN_DB) * RSSI_PER_DB)
   }

@@ -5,8 +5,13 @@ import { HopAt, Kind } from "../wire/packets.js"
 import { DEFAULT_QUEUE_FRAMES } from "../wire/settings.js"
 import type { Context } from "./context.js"
 
-/** Bounds the queue on radios with large frames, whatever `queueFrames` says. */
-const MAX_QUEUE_BYTES = 27_500
+/** What a queued packet takes of the VM's heap beside its own bytes. */
+const PACKET_OVERHEAD = 120
+/** The pool's size for each of `queueFrames`, beside a frame's payload; and its limit where frames are large. */
+const POOL_FOR_A_FRAME = 75
+const MAX_POOL_BYTES = 32_000
+/** `canSpare` leaves this much, so that routing can always go on. */
+const ROUTING_BYTES = 300
 /** How many neighbours may each have one packet unacknowledged. The rest wait. */
 const MAX_UNACKNOWLEDGED = 4
 /** A packet is given up this long after its first try, which only a radio that refuses or is closed takes. */
@@ -36,12 +41,17 @@ export interface SendPolicy {
 /**
  * Packets on their way to the radio, routing first. Each neighbour gets one at a time, so they arrive in
  * order, and one that does not answer holds up only its own.
+ *
+ * It also keeps the account of the pool: the heap that all things of varying number share. Those are these
+ * packets, packets that wait for a route, messages being joined, and the state of messages being sent.
  */
 export class SendQueue {
   readonly capacity: number
   /** Room taken, also by the packets that the router holds while it looks for a route. */
   frames = 0
-  bytes = 0
+  readonly poolBytes: number
+  /** What is left of the pool. The last packet to get in may take it below 0. */
+  spareBytes: number
   /** After `next` has found nothing: when to ask again. */
   wakeAt = Infinity
   private readonly waiting: Outgoing[] = []
@@ -50,18 +60,27 @@ export class SendQueue {
   constructor(
     private readonly context: Context,
     private readonly policy: SendPolicy,
+    maxPayload: number,
   ) {
     this.capacity = context.settings.queueFrames ?? DEFAULT_QUEUE_FRAMES
+    // A short queue must still leave room to join the longest message.
+    const frames = Math.max(this.capacity, DEFAULT_QUEUE_FRAMES)
+    this.poolBytes = this.spareBytes = Math.min(frames * (maxPayload + POOL_FOR_A_FRAME), MAX_POOL_BYTES)
   }
 
   hasRoom(): boolean {
-    return this.frames < this.capacity && this.bytes < MAX_QUEUE_BYTES
+    return this.frames < this.capacity && this.spareBytes > 0
+  }
+
+  /** Whether the pool can spare `bytes` for something other than a packet. */
+  canSpare(bytes: number): boolean {
+    return bytes + ROUTING_BYTES <= this.spareBytes
   }
 
   /** Takes (1) or gives back (-1) one packet's room. */
   account(packet: Buffer, sign: number): void {
     this.frames += sign
-    this.bytes += sign * packet.length
+    this.spareBytes -= sign * (packet.length + PACKET_OVERHEAD)
   }
 
   /** When full, a routing packet pushes out the newest message; any other packet is dropped. */

@@ -29,7 +29,7 @@ export class Transmitter {
   counter: number
   guard: Guard | null = null
   /** When a frame last had to wait long for the air. */
-  crowdedAt = 0
+  crowdedAt = -Infinity
   /** Until then the radio is closed, holds a frame, or is being left alone. */
   private busyUntil = Infinity
   private inFlight: Outgoing | null = null

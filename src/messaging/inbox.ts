@@ -16,12 +16,14 @@ import {
   trailStart,
 } from "../wire/packets.js"
 import { MAX_MESSAGE_BYTES, MAX_PARTS } from "./outbox.js"
-import { DUPLICATE, RELIABLE_LIFETIME_MS, Senders } from "./senders.js"
+import { DUPLICATE, Senders } from "./senders.js"
 
-/** Messages being joined, which share `MAX_MESSAGE_BYTES` between them. When full, a new one must wait. */
+/** Messages being joined. When these, or the pool, are full, a new one must wait. */
 const MAX_JOINING = 4
-/** One that has had no new part for this long gives way to another. */
-const JOIN_IDLE_MS = 3000
+/** One that has had no new part for this long is given up. A sender's retries come sooner. */
+const JOIN_IDLE_MS = 4000
+/** What one takes of the pool beside its own bytes. */
+const STATE_BYTES = 140
 const FLOOD_JITTER_MS = 30
 /** `take`'s answer for a message that still lacks parts. */
 const PARTIAL = -2
@@ -34,7 +36,7 @@ interface Joining {
   header: Buffer
   payload: Buffer
   parts: number
-  touchedAt: number
+  idleAt: number
 }
 
 /** The receiving end: joins parts, delivers each message once, and answers reliable ones. */
@@ -72,6 +74,12 @@ export class Inbox {
       receipt.setAt(ReceiptAt.Parts, "i32", outcome === 0 || outcome === DUPLICATE ? -1 : this.parts)
       this.router.sendBack(receipt)
     }
+  }
+
+  tick(): void {
+    const joining = this.joining
+    for (let i = joining.length - 1; i >= 0; i--)
+      if (this.context.due(joining[i].idleAt)) this.release(i, true)
   }
 
   /** 0 once the message is delivered, PARTIAL, or a Reason. */
@@ -118,35 +126,40 @@ export class Inbox {
     if (place < 0) {
       if (!this.makeRoom(packet, total)) return null
       const header = copyOf(packet, 0, PartAt.Index)
-      place = joining.push({ header, payload: Buffer.alloc(total), parts: 0, touchedAt: 0 }) - 1
+      place = joining.push({ header, payload: Buffer.alloc(total), parts: 0, idleAt: 0 }) - 1
+      this.router.queue.spareBytes -= total + STATE_BYTES
     }
     const message = joining[place]
-    // What is left of a message that never completed must not join one that has its id once ids have wrapped.
-    if (context.now - message.touchedAt > RELIABLE_LIFETIME_MS) message.parts = 0
     message.payload.blitAt(offset, packet, PartAt.End, size)
-    message.touchedAt = context.now
+    message.idleAt = context.after(JOIN_IDLE_MS)
     this.parts = message.parts |= 1 << index
     if (message.parts !== (1 << Math.ceil(total / partBytes)) - 1) return null
-    removeAt(joining, place)
+    this.release(place, false)
     return message.payload
   }
 
-  /** Gives up idle messages, and the sender's earlier best-effort one, until `bytes` more fit. */
+  /** Gives up the sender's earlier best-effort messages, which will get no more parts, until `bytes` fit. */
   private makeRoom(packet: Buffer, bytes: number): boolean {
-    const { context, joining } = this
-    for (const message of joining) bytes += message.payload.length
-    for (let i = joining.length - 1; bytes > MAX_MESSAGE_BYTES || joining.length === MAX_JOINING; i--) {
+    const joining = this.joining
+    if (bytes > MAX_MESSAGE_BYTES) return false
+    for (
+      let i = joining.length - 1;
+      joining.length === MAX_JOINING || !this.router.queue.canSpare(bytes + STATE_BYTES);
+      i--
+    ) {
       if (i < 0) return false
-      const { header, payload, touchedAt } = joining[i]
-      const overtaken =
-        header.getAt(PacketAt.Id, "u16") < RELIABLE_ID &&
-        header.getAt(PacketAt.Origin, "u16") === packet.getAt(PacketAt.Origin, "u16")
-      if (!overtaken && context.now - touchedAt < JOIN_IDLE_MS) continue
-      context.drop(header, Reason.Incomplete)
-      bytes -= payload.length
-      removeAt(joining, i)
+      const header = joining[i].header
+      const sameSender = header.getAt(PacketAt.Origin, "u16") === packet.getAt(PacketAt.Origin, "u16")
+      if (sameSender && header.getAt(PacketAt.Id, "u16") < RELIABLE_ID) this.release(i, true)
     }
     return true
+  }
+
+  private release(index: number, incomplete: boolean): void {
+    const { header, payload } = this.joining[index]
+    if (incomplete) this.context.drop(header, Reason.Incomplete)
+    this.router.queue.spareBytes += payload.length + STATE_BYTES
+    removeAt(this.joining, index)
   }
 }
 

@@ -24,6 +24,8 @@ export const MAX_MESSAGES = 10
 export const MAX_OUTBOX_BYTES = 8192
 /** How long a caller that is pushed back keeps asking before it fails with "queueFull". */
 export const ROOM_WAIT_MS = 5000
+/** What a message's state takes of the pool. Its payload stays the program's own. */
+const STATE_BYTES = 220
 /** The last places go only to destinations that have a route, and no backlog. */
 const RESERVED = 2
 
@@ -96,6 +98,7 @@ export class Outbox {
       if (context.now < this.floodAt) return Reason.RateLimited
     }
     if (fitsOne && !reliable) return router.queue.hasRoom() ? 0 : Reason.QueueFull
+    if (!router.queue.canSpare(STATE_BYTES)) return Reason.QueueFull
     let rivals = 0
     for (const message of messages) {
       bytes += message.payload.length
@@ -129,6 +132,7 @@ export class Outbox {
     if (reliable || size > router.link.maxPacket - MessageAt.End) {
       const expiresAt = context.now + RELIABLE_LIFETIME_MS
       const dueAt = context.after(0)
+      router.queue.spareBytes -= STATE_BYTES
       this.messages.push({
         target,
         id,
@@ -210,7 +214,7 @@ export class Outbox {
     const waits =
       total > partBytes &&
       this.messages.find(other => other.target === target && other.payload.length > partBytes) !== message
-    if (!route || waits || router.queue.frames + 2 > router.queue.capacity) {
+    if (!route || waits || router.queue.frames + 2 > router.queue.capacity || !router.queue.hasRoom()) {
       if (message.sentAt === 0) message.failure = route ? Reason.QueueFull : Reason.NoRoute
       message.dueAt = context.after(PAUSE_MS)
       return false
@@ -257,6 +261,7 @@ export class Outbox {
   private settle(index: number, outcome: number): void {
     const { target, id, settle } = this.messages[index]
     removeAt(this.messages, index)
+    this.router.queue.spareBytes += STATE_BYTES
     if (id >= RELIABLE_ID) this.context.note(Note.Settled, target, id, outcome)
     else if (outcome) this.context.note(Note.Dropped, this.context.id, id, outcome)
     if (settle) settle(outcome)

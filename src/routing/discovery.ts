@@ -70,7 +70,11 @@ export class Discovery {
     const { held, queue, context } = this
     const target = packet.getAt(PacketAt.Target, "u16")
     this.seek(target)
-    if (4 * held.length >= 3 * queue.capacity || !queue.hasRoom()) {
+    if (
+      4 * held.length >= 3 * queue.capacity ||
+      !queue.hasRoom() ||
+      (held.length > 0 && 4 * queue.spareBytes < queue.poolBytes)
+    ) {
       if (held.length === 0) return context.drop(packet, Reason.QueueFull)
       context.drop(this.take(Math.max(0, this.firstHeld(target))), Reason.NoRoute)
     }
@@ -81,7 +85,9 @@ export class Discovery {
 
   /** There is now a route to `target`. */
   found(target: number): void {
-    if (this.searches.length + this.held.length > 0) this.end(target, true)
+    // The rate limit is for requests that go unanswered.
+    if (this.searchFor(target)) this.spentUntil -= this.seeker.requestGapMs
+    this.end(target, true)
   }
 
   tick(): void {

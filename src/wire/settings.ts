@@ -23,6 +23,9 @@ export interface Settings {
   queueFrames?: number
   /** How many senders the node can keep track of at once. */
   senders?: number
+  /** The rows of the neighbour table and of the route table. */
+  neighbours?: number
+  routes?: number
   strict?: boolean
   /** A sum of the `Refinement` bits to leave out. */
   without?: number

@@ -2,7 +2,7 @@
 // one's gain, which the `without` setting measures by leaving it out.
 
 import type { Context } from "../../link/context.js"
-import { NeighbourAt } from "../../link/neighbours.js"
+import { CROWD, NeighbourAt } from "../../link/neighbours.js"
 import type { Outgoing } from "../../link/send-queue.js"
 import { copyOf } from "../../wire/bytes.js"
 import { Note, Reason } from "../../wire/events.js"
@@ -11,7 +11,7 @@ import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, PacketAt, SeekAt } from "../../w
 import { HOP_COST, MAX_COST } from "../mp.js"
 import { RequestAt } from "../requests.js"
 import type { Router } from "../router.js"
-import { PathAt, RouteAt } from "../routes.js"
+import { MAX_PATHS, PathAt, RouteAt } from "../routes.js"
 import { forecastCost, isFading } from "./forecast.js"
 import { JITTER_MS, MpAomdv } from "./mp-aomdv.js"
 import { Popularity } from "./popularity.js"
@@ -211,13 +211,16 @@ export class RefinedMpAomdv extends MpAomdv {
     if (!(this.uses & Refinement.OrderlyFloods)) return true
     const rows = this.requests.rows
     const copies = rows[request + RequestAt.Copies]
+    const met = this.link.neighbours.met
     const relayed = rows[request + RequestAt.Relayed]++
     if (relayed > 0 && (copies > 1 || rows[request + RequestAt.Replies] > 0)) return false
     // Where nodes are few, no other copy makes up for a lost one, so one that has had no effect goes again.
-    if (relayed < MAX_REPEATS && copies === 1 && this.link.neighbours.met <= FEW_NEIGHBOURS) {
+    if (relayed < MAX_REPEATS && copies === 1 && met <= FEW_NEIGHBOURS) {
       this.defer(copyOf(packet, 0, packet.length), REPEAT_MS + this.context.random(REPEAT_MS))
     }
-    return copies <= ENOUGH_COPIES || (packet[PacketAt.Flags] & Flag.Insistent) !== 0
+    // Three of the origin's own neighbours must speak, or there cannot be three paths.
+    const enough = packet[AdvertAt.Hops] === 0 ? MAX_PATHS : ENOUGH_COPIES
+    return copies <= enough || met <= CROWD || (packet[PacketAt.Flags] & Flag.Insistent) !== 0
   }
 
   /** Keeping to the copy that was forwarded keeps the replies apart, so more of them get through. */
