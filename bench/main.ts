@@ -1,0 +1,30 @@
+// npm run bench -- [--quick] [NAME…]: each figure of docs/performance.md beside its yardstick, from one run.
+
+import { parseArgs } from "node:util"
+import { footprint } from "./footprint/main.js"
+import { linkModes } from "./link-modes.js"
+import { fields, refinements, routing } from "./routing.js"
+import { sensors } from "./sensors.js"
+import { simulator } from "./simulator.js"
+import type { Benchmark } from "./table.js"
+
+const BENCHMARKS: Record<string, Benchmark> = {
+  routing,
+  fields,
+  refinements,
+  "link-modes": linkModes,
+  sensors,
+  footprint,
+  simulator,
+}
+
+const { values, positionals } = parseArgs({ options: { quick: { type: "boolean" } }, allowPositionals: true })
+const unknown = positionals.find(name => !Object.hasOwn(BENCHMARKS, name))
+if (unknown) {
+  console.error(`no benchmark is called "${unknown}"; they are ${Object.keys(BENCHMARKS).join(", ")}`)
+  process.exit(2)
+}
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
+  console.log(`## ${name}\n`)
+  BENCHMARKS[name](values.quick ?? false)
+}

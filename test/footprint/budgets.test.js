@@ -1,0 +1,49 @@
+// The parts of the benchmarks that are deterministic, as guards.
+
+import { describe, expect, test } from "vitest"
+import { fullHeapBytes, FullTables, SMALL_SETTINGS } from "../../bench/footprint/full-tables.js"
+import { defaultImage, SUBJECT } from "../../bench/footprint/rig.js"
+import { STEP_LIMIT, survivesLimit } from "../../bench/footprint/steps.js"
+import { FIRST_ROW, RowAt } from "../../src/link/table.js"
+
+function freeRows({ rows, rowBytes }) {
+  let free = 0
+  for (let row = FIRST_ROW; row < rows.length; row += rowBytes)
+    if (!rows.getAt(row + RowAt.KeepUntil, "u32")) free++
+  return free
+}
+
+test("the default image is 40 KiB or less", () => {
+  expect(defaultImage().length).toBeLessThanOrEqual(40 * 1024)
+})
+
+describe("with every table full", () => {
+  test.each([
+    ["packets", { messages: 0, joining: 0 }],
+    ["messages", { messages: 8, joining: 0, searches: 8 }],
+    ["joining", { messages: 0, joining: 1 }],
+  ])("the load that the other tests use does fill them, with %s in the pool", (pool, expected) => {
+    const { router, outbox, inbox } = new FullTables({ pool }).fill().nodeOf(SUBJECT)
+    const tables = [router.link.neighbours, router.routes, router.requests, router.popularity, inbox.senders]
+    expect(tables.map(freeRows)).toEqual([0, 0, 0, 0, 0])
+    expect(router.queue.hasRoom()).toBe(false)
+    expect({
+      messages: outbox.messages.length,
+      joining: inbox.joining.length,
+      flows: router.heartbeats.flows.length,
+      pending: router.pending.length,
+      unproven: router.link.guard.held.length,
+      searches: router.discovery.searches.length,
+    }).toMatchObject({ ...expected, flows: 4, pending: 6, unproven: 3 })
+  })
+
+  test("the stack holds 28 KiB of heap or less, and 24 KiB with small tables", () => {
+    expect(fullHeapBytes()).toBeLessThanOrEqual(28 * 1024)
+    expect(fullHeapBytes(SMALL_SETTINGS)).toBeLessThanOrEqual(24 * 1024)
+  })
+
+  test("no handler takes half of the VM's step limit", () => {
+    expect(survivesLimit(STEP_LIMIT / 2)).toBe(true)
+    expect(survivesLimit(STEP_LIMIT / 32)).toBe(false)
+  })
+})
