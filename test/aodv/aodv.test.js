@@ -200,10 +200,12 @@ describe("breaks", () => {
   test("when the repair fails, the error goes out after all", () => {
     const net = withRoute("SA AB BD")
     net.kill("D")
-    net.send("S", "D")
-    expect(net.run(1, /RERR|seeks|loses/)).toBe(lines`
-      B loses D
-      B seeks D
+    const sendAndWait = () => {
+      net.send("S", "D")
+      return net.run(7, /RERR|seeks|loses/)
+    }
+    expect([sendAndWait(), sendAndWait()]).toEqual(["B loses D\nB seeks D", ""])
+    expect(sendAndWait()).toBe(lines`
       B > A  RERR B>* for D
       A > S  RERR A>* for D
     `)

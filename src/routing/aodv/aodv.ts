@@ -122,10 +122,13 @@ export class Aodv extends Router {
 
   // Requests (6.3 to 6.5).
 
-  /** An expanding ring, then tries across the whole network with binary back-off. */
   override request(search: Search): number {
+    return this.breaks.isRepairing(search.target) ? this.breaks.repair(search) : this.widenSearch(search)
+  }
+
+  /** An expanding ring, then tries across the whole network with binary back-off. */
+  widenSearch(search: Search): number {
     const { target, attempts } = search
-    if (this.breaks.isRepairing(target)) return this.breaks.repair(search)
     const known = this.routes.find(target)
     const lastHops = known ? this.routes.rows[known + RouteAt.Paths + PathAt.Hops] : 0
     const firstTtl = lastHops ? Math.min(lastHops + TTL_INCREMENT, MAX_HOPS) : TTL_START
@@ -280,8 +283,11 @@ export class Aodv extends Router {
     const neighbours = this.link.neighbours
     const row = packets[0][HopAt.Kind] === Kind.Reply ? neighbours.find(neighbour) : 0
     if (row) neighbours.rows.setAt(row + NeighbourAt.BarredUntil, "u32", this.context.now + BLACKLIST_MS)
-    // 6.11: it is data that show a route to be broken. What waited behind a routing packet gets its own try.
-    if (packets[0][HopAt.Kind] < Kind.Greeting) return this.breaks.loseLink(neighbour, packets)
+    // 6.11: it is data that show a link to be broken. As in ns-2, what waited behind a routing packet, or
+    // behind one that is kept for a repair, gets its own try: the neighbour may only have been busy.
+    const isControl = packets[0][HopAt.Kind] >= Kind.Greeting
+    if (!isControl && !this.breaks.holdForRepair(packets[0], neighbour))
+      return this.breaks.loseLink(neighbour, packets)
     for (let i = 1; i < packets.length; i++) this.queue.add(neighbour, packets[i], 0)
   }
 

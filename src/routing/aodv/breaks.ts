@@ -43,7 +43,6 @@ export class Breaks {
   loseLink(neighbour: number, packets: Buffer[]): void {
     const { context, router } = this
     const { rows, rowBytes } = router.routes
-    for (const packet of packets) if (this.mayRepair(packet, neighbour)) this.startRepair(packet)
     for (let route = FIRST_ROW; route < rows.length; route += rowBytes) {
       if (rows[route + RouteAt.PathCount])
         this.losePath(rows.getAt(route, "i32"), neighbour, UNKNOWN_SEQUENCE)
@@ -100,22 +99,37 @@ export class Breaks {
 
   // Local repair.
 
+  /** Keeps a packet that `neighbour` did not take, if its route is being repaired or may be. Other routes stay. */
+  holdForRepair(packet: Buffer, neighbour: number): boolean {
+    const target = packet.getAt(PacketAt.Target, "u16")
+    if (this.mayRepair(packet, neighbour)) {
+      this.startRepair(packet)
+      this.losePath(target, neighbour, UNKNOWN_SEQUENCE)
+    }
+    if (packet[HopAt.Kind] !== Kind.Data || !this.isRepairing(target)) return false
+    this.router.discovery.hold(packet)
+    return true
+  }
+
   isRepairing(target: number): boolean {
     return this.repairOf(target) >= 0 && this.router.discovery.searchFor(target) !== null
   }
 
   /**
-   * One request, as a `Seeker` makes it. When that has failed, the error goes out after all. The RFC then drops
-   * the packets that wait; as in ns-2, an ordinary search goes on for them.
+   * One request, as a `Seeker` makes it. The RFC gives a repair only the first. As in ns-2, an ordinary search
+   * follows, and the error goes out only when that has failed too.
    */
   repair(search: Search): number {
     const { target, attempts } = search
+    const router = this.router
     const index = this.repairOf(target)
-    if (attempts === 0) return this.router.sendRequest(target, this.repairs[index].ttl)
+    const waitMs =
+      attempts === 0 ? router.sendRequest(target, this.repairs[index].ttl) : router.widenSearch(search)
+    if (waitMs > 0) return waitMs
     removeAt(this.repairs, index)
-    this.errors.report(target, this.router.wantedSequence(target), 0)
+    this.errors.report(target, router.wantedSequence(target), 0)
     this.errors.send()
-    return this.router.request(search)
+    return 0
   }
 
   /** There is a route to `target` again. If it is longer than the old, sources are told that they might do better. */
