@@ -21,6 +21,8 @@ const MAX_HELD = 3
 const PROMPT_MS = 12
 /** Nobody is, so one greeting can gather the echoes for many neighbours. */
 const LEISURE_MS = 250
+/** After this many greetings in quick succession that proved nobody, the doubtful frames are likely recordings. */
+const MAX_FRUITLESS = 8
 /** A node that has started says so this often, a second or two apart, so that floods find its links proven. */
 const ANNOUNCEMENTS = 2
 const ANNOUNCE_GAP_MS = 1000
@@ -30,6 +32,8 @@ const TICK_MS = 16
 const SLOW_TICK_MS = 16.016
 /** A counter this far behind is too old: by 4 s, or by less if its sender is busy. */
 const FRESH = 250
+/** A held frame may be this far behind its proof: less than a reboot takes, so our last boot never heard it. */
+const HELD_FRESH = 48
 
 /** Offsets of the frame's header within a Received record. */
 const enum HeardAt {
@@ -55,6 +59,8 @@ export class Guard {
   private readonly echoes = Buffer.alloc(MAX_ECHOES * EchoAt.End)
   private echoBytes = 0
   private announcements = 0
+  private fruitless = 0
+  private greetedAt = 0
   private readonly held: Buffer[] = []
   /** Our counter when we last forgot a neighbour. Older proofs may have been used already. */
   private forgotAt = 0
@@ -124,10 +130,10 @@ export class Guard {
     // A full table must keep the row until the sender tries again, which in unicast mode takes seconds.
     if (record.getAt(HeardAt.To, "u16") === this.context.id)
       rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now + PARTNER_BONUS_MS)
-    this.echo(record, true, PROMPT_MS)
-    // A recording of a message is harmless unless we have restarted since, and forgotten that we had it.
-    const harmless = kind > Kind.Greeting || this.context.now - this.context.startedAt > FRESH * TICK_MS
-    if (harmless && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
+    const wary = this.fruitless > MAX_FRUITLESS && this.context.now - this.greetedAt < ANNOUNCE_GAP_MS
+    this.echo(record, true, wary ? LEISURE_MS : PROMPT_MS)
+    // The duplicate window would stop a recording of a message, but nothing would stop one of a beacon.
+    if (kind !== Kind.Beacon && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
     return false
   }
 
@@ -136,10 +142,13 @@ export class Guard {
     const packet = Buffer.alloc(GreetingAt.Echoes + this.echoBytes)
     packet[HopAt.Kind] = Kind.Greeting
     packet.blitAt(GreetingAt.Echoes, this.echoes, 0, this.echoBytes)
+    const now = this.context.now
+    this.fruitless = now - this.greetedAt < ANNOUNCE_GAP_MS ? this.fruitless + 1 : 0
+    this.greetedAt = now
     // A greeting with no echoes is an announcement.
     if (this.echoBytes === 0) this.announcements++
     this.echoBytes = 0
-    const againAt = this.context.now + ANNOUNCE_GAP_MS + this.context.random(ANNOUNCE_GAP_MS)
+    const againAt = now + ANNOUNCE_GAP_MS + this.context.random(ANNOUNCE_GAP_MS)
     this.greetAt = this.announcements < ANNOUNCEMENTS ? againAt : Infinity
     return packet
   }
@@ -170,6 +179,7 @@ export class Guard {
     const rows = this.neighbours.rows
     const ours = this.counter()
     if (echoed <= rows.getAt(row + NeighbourAt.ProofAfter, "u32") || echoed <= ours - FRESH) return false
+    this.fruitless = 0
     const counter = record.getAt(HeardAt.Counter, "u32")
     rows.blitAt(row + NeighbourAt.Session, record, HeardAt.Session, SESSION_BYTES)
     rows.setAt(row + NeighbourAt.Counter, "u32", counter)
@@ -182,7 +192,7 @@ export class Guard {
       const frame = held[i]
       if (!sameSession(frame, HeardAt.Session, record, HeardAt.Session)) continue
       removeAt(held, i--)
-      if (frame.getAt(HeardAt.Counter, "u32") > counter - FRESH)
+      if (frame.getAt(HeardAt.Counter, "u32") > counter - HELD_FRESH)
         this.link.accept(row, frame, this.open(frame) as Buffer)
     }
     return true

@@ -155,7 +155,8 @@ describe("no message is seen twice", () => {
 
   /** The receiver takes a message and reboots, before the sender has heard so much as the hop's acknowledgement. */
   function rebootOnArrival(seed, options) {
-    const network = line(2, { seed })
+    // With one seed, the sender is old enough for its clock to have outgrown 31 bits.
+    const network = line(2, { seed, nodes: [{ id: 1, uptime: seed === 3 ? 3e6 : 0 }, { id: 2 }] })
     network.deafen(1, () => network.now < 4)
     network.send(1, 2, "open the valve", options)
     network.runFor(0.01)

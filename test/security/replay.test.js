@@ -40,7 +40,6 @@ describe.each(["broadcast", "unicast"])("in %s mode, a recording", link => {
   test.each([[[]], [[1]], [[2]], [[3]], [[1, 2, 3]]])("has no effect after nodes %j reboot", rebooted => {
     for (const seed of seeds(1)) {
       const [network, frames] = recorded({ seed, link })
-      network.runUntil(6)
       for (const reboot of rebooted) network.apply({ reboot })
       // It starts before the rebooted nodes have met their neighbours again.
       network.runFor(1.3)
@@ -61,14 +60,15 @@ describe.each(["broadcast", "unicast"])("in %s mode, a recording", link => {
           seed,
           link,
           links: [...chain([1, 2, 4]), ...chain([1, 3, 4], { rssi: -85 })],
-          flows: { from: 1, to: 4, interval: 0.25, reliable: true },
+          flows: { from: 1, to: 4, interval: 0.5, reliable: true },
         })
         network.runUntil(2)
         const frames = network.frames()
         for (const reboot of rebooted) network.apply({ reboot })
         network.apply({ kill: 2 })
-        while (network.now < 10) playBack(network, frames, [1, 3, 4])
-        network.runSoundly(10.5)
+        while (network.now < 13) playBack(network, frames, [1, 3, 4])
+        network.runSoundly(network.now)
+        expect(network.nextDelivery(0, 2.1), `seed ${seed}`).toBeLessThan(7)
         expect(network.missing(0, 7, 10), `seed ${seed}`).toEqual([])
       }
     },
