@@ -1,5 +1,5 @@
-// Compiles the host code into dist/, then the pages' scripts and the default image. Other programs are
-// compiled when first run. With nothing changed since the last build, it does nothing.
+// Compiles the host code into dist/, then the pages' scripts, the command and the default image. Other programs
+// are compiled when first run. With nothing changed since the last build, it does nothing.
 import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
@@ -45,6 +45,9 @@ async function build() {
     target: "es2022",
     banner: { js: "/* From mp-aomdv (MIT). A run's charts are by uPlot, copyright Leon Sorokin (MIT). */" },
   })
+
+  const { bundleCommand } = await import("./bundle-command.js")
+  await bundleCommand(root)
 
   const { bundledProgram, compileProgram } = await import("../dist/sim/engine/compiler.js")
   compileProgram(bundledProgram("main"))

@@ -1,6 +1,6 @@
 // What each board setting may be. src/wire/settings.ts has their meanings, and docs/settings.md both.
 
-import { z } from "zod"
+import * as z from "zod"
 
 interface Rule {
   schema: z.ZodType

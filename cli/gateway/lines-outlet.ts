@@ -1,5 +1,5 @@
 import { createInterface, type Interface } from "node:readline"
-import { z } from "zod"
+import * as z from "zod"
 import type { Command, GatewayEvent, Outlet, OutletListener } from "./events.js"
 
 const commandLine = z

@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs"
 import { parse, resolve } from "node:path"
-import { z } from "zod"
+import * as z from "zod"
 import { InputError, type Place } from "../errors.js"
 import { formatVersion } from "../text/schema.js"
 import { quote, suggest } from "../text/wording.js"

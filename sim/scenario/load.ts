@@ -1,7 +1,7 @@
 // From a scenario as written, and the flags laid over it, to a scenario that can run.
 
 import { dirname, parse, resolve } from "node:path"
-import { z } from "zod"
+import * as z from "zod"
 import { InputError } from "../errors.js"
 import { DEFAULT_PROTOCOL, PROTOCOLS } from "../protocols.js"
 import { buildRadio, loadRadio, profileSchema } from "../radio/profile-file.js"

@@ -1,6 +1,6 @@
 // A scenario as people write it. docs/scenarios.md explains each key.
 
-import { z } from "zod"
+import * as z from "zod"
 import { formatVersion } from "../text/schema.js"
 import { LIMITS } from "./limits.js"
 

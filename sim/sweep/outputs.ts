@@ -2,7 +2,7 @@
 
 import { rmSync } from "node:fs"
 import { basename, join } from "node:path"
-import { z } from "zod"
+import * as z from "zod"
 import { csvLine } from "../text/csv-cell.js"
 import { analyse, type SweepResults } from "./analysis.js"
 import { fieldOf, measure, numericFields } from "./metrics.js"

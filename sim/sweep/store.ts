@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from "node:fs"
 import { dirname, join } from "node:path"
-import { z } from "zod"
+import * as z from "zod"
 import { InputError, RunError } from "../errors.js"
 import { packagePath } from "../package.js"
 import { checkShape, formatVersion } from "../text/schema.js"

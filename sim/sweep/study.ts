@@ -1,7 +1,7 @@
 // A study file: one scenario, the ways to vary it, and what to measure. docs/sweeps.md explains each key.
 
 import { dirname, parse } from "node:path"
-import { z } from "zod"
+import * as z from "zod"
 import { Source } from "../scenario/source.js"
 import { checkShape, formatVersion, type KeyPath, type Locate } from "../text/schema.js"
 import { quote, suggest } from "../text/wording.js"

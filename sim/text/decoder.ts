@@ -1,7 +1,8 @@
 // Bytes to text, for files as editors, shells and spreadsheets really save them.
 
 import { isUtf8 } from "node:buffer"
-import iconv from "iconv-lite"
+import { createRequire } from "node:module"
+import type Iconv from "iconv-lite"
 import { InputError } from "../errors.js"
 
 export interface DecodeOptions {
@@ -36,7 +37,7 @@ const OTHER_FORMATS = [
 /** Decodes one file, given in pieces cut anywhere. It gives whole lines, and every line ending is "\n". */
 export class LineDecoder {
   private sniffed = false
-  private wide?: ReturnType<typeof iconv.getDecoder>
+  private wide?: ReturnType<typeof Iconv.getDecoder>
   private pending: Buffer = Buffer.alloc(0)
   private afterCr = false
   private guessed = false
@@ -46,7 +47,7 @@ export class LineDecoder {
     private readonly file: string,
     private readonly options: DecodeOptions = {},
   ) {
-    if (options.codePage && !iconv.encodingExists(options.codePage))
+    if (options.codePage && !iconv().encodingExists(options.codePage))
       throw new InputError(`unknown code page "${options.codePage}"; one such name is windows-1252`)
   }
 
@@ -81,8 +82,8 @@ export class LineDecoder {
     if (other) throw new InputError(`this is ${other[1]}`, { file: this.file })
 
     const encoding = WIDE_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? unmarkedUtf16(head)
-    if (encoding) this.wide = iconv.getDecoder(encoding)
-    if (looksBinary(iconv.decode(head, encoding ?? "latin1")))
+    if (encoding) this.wide = iconv().getDecoder(encoding)
+    if (looksBinary(encoding ? iconv().decode(head, encoding) : head.toString("latin1")))
       throw new InputError("this is binary data, not text", { file: this.file })
   }
 
@@ -114,7 +115,7 @@ export class LineDecoder {
       this.guessed = true
       onWarning?.(`${this.file}:${line}: not UTF-8, so read as Windows-1252; if that is wrong, save as UTF-8`)
     }
-    return iconv.decode(bytes, codePage ?? GUESSED_CODE_PAGE)
+    return iconv().decode(bytes, codePage ?? GUESSED_CODE_PAGE)
   }
 }
 
@@ -132,4 +133,9 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 function looksBinary(text: string): boolean {
   const controls = [...text].filter(char => char < " " && !"\t\n\f\r\x1a\x1b".includes(char))
   return controls.length > text.length / 50
+}
+
+/** Loaded only for a file that is not UTF-8: it takes longer than reading most files does. */
+function iconv(): typeof Iconv {
+  return createRequire(import.meta.url)("iconv-lite")
 }

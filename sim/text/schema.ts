@@ -1,6 +1,6 @@
 // Checks data against a zod schema, and says what is wrong in a user's terms.
 
-import { z } from "zod"
+import * as z from "zod"
 import { InputError, type Place } from "../errors.js"
 import { quote, suggest } from "./wording.js"
 

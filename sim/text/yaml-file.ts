@@ -9,7 +9,7 @@ import {
   parseDocument,
   visit,
 } from "yaml"
-import type { z } from "zod"
+import type * as z from "zod"
 import { InputError, type Place } from "../errors.js"
 import { checkShape, type KeyPath } from "./schema.js"
 import { MIB, readTextFile, type TextOptions } from "./text-file.js"
