@@ -53,7 +53,8 @@ export class Simulation {
     this.results = new Results(scenario)
     this.ledger = new Ledger(scheduler, emit)
     this.air = createAir(scheduler, scenario)
-    this.air.onTransmission = transmission => emit({ type: "transmission", transmission })
+    this.air.onTransmission = transmission =>
+      this.publish({ type: "transmission", transmission, timeUs: scheduler.now })
     if (options.onEvent) this.listen(options.onEvent)
     if (PROTOCOLS[scenario.protocol].located) this.listen(locator(this.boards, scheduler))
 
@@ -143,6 +144,10 @@ export class Simulation {
     const event = happening as SimEvent
     event.timeUs = this.scheduler.now
     if (event.type === "down") this.writeOff(this.board(event.node))
+    this.publish(event)
+  }
+
+  private publish(event: SimEvent): void {
     this.results.add(event)
     for (const listener of this.listeners) listener(event)
   }

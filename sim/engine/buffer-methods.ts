@@ -1,5 +1,9 @@
 // Gives Node's Buffer the four methods that DeviceScript's has, so that src/ runs unchanged on the host.
 // They are instructions of the VM; a portable wrapper would cost a call for each field of each frame.
+// It also gives src/ a quicker source of buffers than Node's own.
+
+import { allocateWith } from "../../src/wire/bytes.js"
+import { fromSlab } from "./slab.js"
 
 type NumberFormat = "u8" | "u16" | "i16" | "u32" | "i32"
 
@@ -50,5 +54,4 @@ function fillAt(this: Buffer, at: number, length: number, value: number): void {
 for (const method of [getAt, setAt, blitAt, fillAt]) {
   Object.defineProperty(Buffer.prototype, method.name, { value: method, configurable: true, writable: true })
 }
-
-export {}
+allocateWith(fromSlab)

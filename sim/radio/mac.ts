@@ -37,7 +37,7 @@ export class Mac implements Station {
   private on = false
 
   // The frame in hand.
-  private payload?: Buffer
+  private payload?: Buffer = undefined
   private to = ALL_STATIONS
   private sequence = 0
   private rtsTries = 0
@@ -46,7 +46,7 @@ export class Mac implements Station {
   private readonly timer = new Timer(() => this.proceed())
 
   // The answer to another station's frame.
-  private asked?: Frame
+  private asked?: Frame = undefined
   private awaitsDataUntil = -Infinity
   private readonly answerTimer = new Timer(() => this.answer())
   private readonly lastSequences = new Map<number, number>()

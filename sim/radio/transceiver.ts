@@ -23,19 +23,20 @@ export interface Channel {
   onTransmission?: (transmission: Transmission) => void
 }
 
+/** Every field is set from the start, so that all stations have one shape in V8: `transmit` is the inner loop. */
 export class Transceiver {
   private on = false
   /** The network allocation vector: virtual carrier sense. */
   private reservedUntil = -Infinity
 
-  private sending?: Frame
+  private sending?: Frame = undefined
   /** Those who locked onto the frame being sent. One timer ends it for them all. */
   private readonly audience: Transceiver[] = []
   private audienceSize = 0
   private readonly endTimer = new Timer(() => this.endTransmission(true))
 
   /** The frame that the receiver is locked onto. */
-  private locked?: Frame
+  private locked?: Frame = undefined
   private lockedDbm = 0
   private lockedChance = 0
   private garbled = false

@@ -52,7 +52,6 @@ export class Board {
   ) {
     this.random = new Random(seed, `board/${spec.id}`)
     this.radio = new RadioSocket({
-      ...surroundings,
       id: spec.id,
       peer: firmware,
       onReady: () => {
@@ -61,6 +60,8 @@ export class Board {
         this.offersSent = 0
         this.sendOffers()
       },
+      // Last, or V8 would give each board's options a shape of their own, and look up every field slowly.
+      ...surroundings,
     })
   }
 

@@ -45,6 +45,7 @@ export class Ledger {
       receivers: [],
       holder: message.from,
       touchedUs,
+      mishap: undefined,
       moving: true,
       unsettled,
     })

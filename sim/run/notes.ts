@@ -23,20 +23,15 @@ export function readNote(record: Buffer, board: Board, nowUs: number, ledger: Le
     case Note.Refused: {
       const offer = board.takeOffer(a, c)
       if (offer && code === Note.Refused && b === Reason.QueueFull && board.offerAgain(offer)) return
-      const fields = {
-        flow: offer?.flow,
-        from: node,
-        to: a,
-        bytes: offer?.bytes ?? c,
-        offeredUs: offer?.timeUs ?? nowUs,
+      const flow = offer?.flow
+      const bytes = offer?.bytes ?? c
+      const offeredUs = offer?.timeUs ?? nowUs
+      if (code === Note.Refused) {
+        const reliable = offer?.reliable ?? false
+        return ledger.refused({ flow, from: node, to: a, bytes, offeredUs, reliable }, nameOf(b))
       }
-      if (code === Note.Refused)
-        return ledger.refused({ ...fields, reliable: offer?.reliable ?? false }, nameOf(b))
-      return ledger.sent(
-        ownId,
-        { ...fields, id: b, reliable: b >= RELIABLE_ID },
-        record.subarray(EventAt.Bytes),
-      )
+      const fields = { flow, from: node, to: a, bytes, offeredUs, id: b, reliable: b >= RELIABLE_ID }
+      return ledger.sent(ownId, fields, record.subarray(EventAt.Bytes))
     }
     case Note.Received:
       return ledger.received(node, ownId, a, b, record.subarray(EventAt.Bytes))

@@ -140,9 +140,7 @@ export class RadioSocket implements StationListener, RecordReader {
       this.dropped++
       return this.release()
     }
-    const record = Buffer.allocUnsafe(ReceivedAt.Payload + payload.length)
-    record.setAt(RecordAt.Length, "u16", record.length - RecordAt.Type)
-    record[RecordAt.Type] = RecordType.Received
+    const record = newRecord(RecordType.Received, ReceivedAt.Payload + payload.length)
     record.setAt(ReceivedAt.Mac, "u32", 2)
     record[ReceivedAt.Mac + 4] = from >> 8
     record[ReceivedAt.Mac + 5] = from & 0xff

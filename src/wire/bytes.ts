@@ -1,6 +1,14 @@
+/** A zeroed buffer for a record or a packet. Tables and the like, which last, come from `Buffer.alloc`. */
+export let newBuffer: (size: number) => Buffer = Buffer.alloc
+
+/** For a host whose `Buffer.alloc` is too slow to call for every frame. */
+export function allocateWith(allocator: (size: number) => Buffer): void {
+  newBuffer = allocator
+}
+
 /** A new buffer with `length` bytes of `source`, from `at`. Bytes past the source's end are zero. */
 export function copyOf(source: Buffer, at: number, length: number): Buffer {
-  const copy = Buffer.alloc(length)
+  const copy = newBuffer(length)
   copy.blitAt(0, source, at, length)
   return copy
 }

@@ -1,6 +1,6 @@
 // What a frame carries. A packet stays one buffer from radio to radio, and is read and changed in place.
 
-import { copyOf } from "./bytes.js"
+import { copyOf, newBuffer } from "./bytes.js"
 import { NOBODY } from "./frame.js"
 
 /** From `Probe` on, a packet goes ahead of messages in the queue. From `Greeting` on, it is control traffic. */
@@ -127,7 +127,7 @@ export const MAX_HOPS = 35
 export const PROBE_END = PacketAt.End + MAX_HOPS
 
 export function newPacket(kind: number, size: number, origin: number, target: number, id: number): Buffer {
-  const packet = Buffer.alloc(size)
+  const packet = newBuffer(size)
   packet[HopAt.Kind] = kind
   packet[PacketAt.Ttl] = MAX_HOPS
   packet.setAt(PacketAt.Origin, "u16", origin)

@@ -1,6 +1,8 @@
 // The records that a node and its radio exchange on the radio socket. See docs/radio-socket.md.
 // A record is a 16-bit length of what follows, a type, and that type's fields. Numbers are little-endian.
 
+import { newBuffer } from "./bytes.js"
+
 export const RECORD_VERSION = 1
 
 export const enum RecordType {
@@ -129,7 +131,7 @@ export const MAX_RECORD_BYTES = 8192
 
 /** A zeroed record of `size` bytes in all, with its length and type filled in. */
 export function newRecord(type: RecordType, size: number): Buffer {
-  const record = Buffer.alloc(size)
+  const record = newBuffer(size)
   record.setAt(RecordAt.Length, "u16", size - RecordAt.Type)
   record[RecordAt.Type] = type
   return record
