@@ -32,7 +32,7 @@ export async function runSim(argument: string | undefined, flags: SimFlags): Pro
   const simulation = bench?.simulation ?? new Simulation(scenario, options)
   const writeFiles = observe(simulation, argument, flags)
   const timeline = new Timeline(simulation)
-  simulation.listen(event => timeline.add(event))
+  if (!flags.json) simulation.listen(event => timeline.add(event))
   await runToEnd(simulation, flags, bench)
 
   const summary = simulation.finish()

@@ -111,7 +111,9 @@ export class Ledger {
   /** Gives old messages their fate, so that memory does not grow with time. */
   sweep(): void {
     const before = this.scheduler.now - FORGET_AFTER_US
-    for (const [key, entry] of this.entries) if (entry.touchedUs < before) this.close(key)
+    this.entries.forEach((entry, key) => {
+      if (entry.touchedUs < before) this.close(key)
+    })
   }
 
   /** Gives every message that is not in flight its fate. */
