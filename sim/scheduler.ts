@@ -41,15 +41,16 @@ export class Scheduler {
 
   /** Sets or moves a timer. A time in the past means now. */
   set(timer: Timer, time: number): void {
+    if (timer.slot >= 0) this.cancel(timer)
     timer.time = time > this.now ? time : this.now
     timer.order = this.orders++
-    this.settle(timer, timer.slot >= 0 ? timer.slot : this.heap.push(timer) - 1)
+    this.rise(timer, this.heap.push(timer) - 1)
   }
 
   cancel(timer: Timer): void {
     if (timer.slot < 0) return
     const last = this.heap.pop() as Timer
-    if (last !== timer) this.settle(last, timer.slot)
+    if (last !== timer) this.rise(last, this.sink(timer.slot))
     timer.slot = -1
   }
 
@@ -65,20 +66,28 @@ export class Scheduler {
     if (end > this.now) this.now = end
   }
 
-  private settle(timer: Timer, slot: number): void {
+  /** Moves an empty slot down to a leaf, and returns where that is. */
+  private sink(slot: number): number {
     const heap = this.heap
-    while (slot > 0 && firesBefore(timer, heap[(slot - 1) >> 1])) {
-      const parent = (slot - 1) >> 1
-      heap[slot] = heap[parent]
-      heap[slot].slot = slot
-      slot = parent
-    }
     for (let child = 2 * slot + 1; child < heap.length; child = 2 * slot + 1) {
       if (child + 1 < heap.length && firesBefore(heap[child + 1], heap[child])) child++
-      if (!firesBefore(heap[child], timer)) break
-      heap[slot] = heap[child]
-      heap[slot].slot = slot
+      const timer = (heap[slot] = heap[child])
+      timer.slot = slot
       slot = child
+    }
+    return slot
+  }
+
+  /** Puts a timer in an empty leaf, or as far above it as it belongs. */
+  private rise(timer: Timer, slot: number): void {
+    const heap = this.heap
+    while (slot > 0) {
+      const above = (slot - 1) >> 1
+      const parent = heap[above]
+      if (!firesBefore(timer, parent)) break
+      heap[slot] = parent
+      parent.slot = slot
+      slot = above
     }
     heap[slot] = timer
     timer.slot = slot

@@ -41,7 +41,8 @@ export class Ledger {
     const unsettled = message.reliable
     this.entries.set(key, {
       message,
-      payload,
+      // A copy, or the whole slab that the record came from would be kept with it.
+      payload: Buffer.from(payload),
       receivers: [],
       holder: message.from,
       touchedUs,
