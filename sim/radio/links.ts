@@ -2,6 +2,7 @@
 
 import type { LinkChange, Scenario } from "../scenario/types.js"
 import { Field, type Path } from "./field.js"
+import type { Reception } from "./profile.js"
 import { deliveryChance } from "./propagation.js"
 
 export type AirSpec = Pick<Scenario, "radio" | "seed" | "nodes" | "links">
@@ -15,6 +16,18 @@ export class Coverage {
   /** The chance of decoding a frame that nothing overlaps. */
   readonly chances: number[] = []
   staleAt = -Infinity
+
+  measure(links: readonly Link[], radio: Reception, seconds: number): void {
+    let size = 0
+    for (const link of links) {
+      const powerDbm = link.powerDbm(seconds)
+      if (powerDbm <= radio.senseDbm) continue
+      this.receivers[size] = link.to
+      this.powersDbm[size] = powerDbm
+      this.chances[size++] = deliveryChance(radio, powerDbm) * (1 - link.loss)
+    }
+    this.size = size
+  }
 }
 
 /** Frames come in bursts, so a coverage is kept this long. A node at 20 m/s goes 0.4 m meanwhile. */
@@ -47,7 +60,7 @@ export class Link {
   }
 
   powerDbm(seconds: number): number {
-    return this.path ? this.path.meanDbm(seconds) + this.path.fadeDb(seconds) : this.meanDbm(seconds)
+    return this.meanDbm(seconds) + (this.path ? this.path.fadeDb(seconds) : 0)
   }
 
   /** A ramp from no link at all starts at `silentDbm`. */
@@ -94,16 +107,7 @@ export class Links {
   coverage(sender: number, seconds: number): Coverage {
     const coverage = this.coverages[sender]
     if (seconds < coverage.staleAt) return coverage
-    const radio = this.spec.radio
-    let size = 0
-    for (const link of this.from(sender, seconds)) {
-      const powerDbm = link.powerDbm(seconds)
-      if (powerDbm <= radio.senseDbm) continue
-      coverage.receivers[size] = link.to
-      coverage.powersDbm[size] = powerDbm
-      coverage.chances[size++] = deliveryChance(radio, powerDbm) * (1 - link.loss)
-    }
-    coverage.size = size
+    coverage.measure(this.from(sender, seconds), this.spec.radio, seconds)
     coverage.staleAt = seconds + this.coverageLifeS
     return coverage
   }

@@ -35,8 +35,9 @@ export class Transceiver {
   private audienceSize = 0
   private readonly endTimer = new Timer(() => this.endTransmission(true))
 
-  /** The frame that the receiver is locked onto. */
-  private locked?: Frame = undefined
+  /** The sender whose frame the receiver is locked onto. */
+  private locked?: Transceiver = undefined
+  private lockedUntil = -Infinity
   private lockedDbm = 0
   private lockedChance = 0
   private garbled = false
@@ -83,8 +84,9 @@ export class Transceiver {
       const receiver = transceivers[receivers[i]]
       if (!receiver?.on) continue
       const collided = receiver.locked !== undefined
-      if (collided && !receiver.turnsTo(frame, powersDbm[i])) continue
-      receiver.locked = frame
+      if (collided && !receiver.turnsTo(end, powersDbm[i])) continue
+      receiver.locked = this
+      receiver.lockedUntil = end
       receiver.lockedDbm = powersDbm[i]
       receiver.lockedChance = chances[i]
       receiver.garbled = (collided && receiver.garbled) || receiver.sending !== undefined
@@ -94,31 +96,30 @@ export class Transceiver {
   }
 
   private endTransmission(whole: boolean): void {
-    const frame = this.sending
+    const frame = this.sending as Frame
     const size = this.audienceSize
     this.channel.scheduler.cancel(this.endTimer)
     this.sending = undefined
     this.audienceSize = 0
-    for (let i = 0; i < size; i++) if (this.audience[i].locked === frame) this.audience[i].unlock(whole)
+    for (let i = 0; i < size; i++) if (this.audience[i].locked === this) this.audience[i].unlock(frame, whole)
   }
 
   /**
-   * Judges a frame that overlaps the locked one, pair by pair as ns-2 does.
+   * Judges a frame that overlaps the locked one and lasts until `end`, pair by pair as ns-2 does.
    * Returns whether the receiver leaves the old frame for the new.
    */
-  private turnsTo(frame: Frame, powerDbm: number): boolean {
+  private turnsTo(end: number, powerDbm: number): boolean {
     const { captureDb, lateCapture } = this.channel.radio
     if (this.lockedDbm - powerDbm >= captureDb) {
-      this.reserve(endOf(frame) + EIFS_US)
+      this.reserve(end + EIFS_US)
       return false
     }
     // Unless the new frame captures the receiver, both are lost, and it stays deaf until the later one ends.
     this.garbled = !(lateCapture && powerDbm - this.lockedDbm >= captureDb)
-    return !this.garbled || endOf(frame) > endOf(this.locked as Frame)
+    return !this.garbled || end > this.lockedUntil
   }
 
-  private unlock(whole: boolean): void {
-    const frame = this.locked as Frame
+  private unlock(frame: Frame, whole: boolean): void {
     this.locked = undefined
     if (this.sending) return
     if (whole && !this.garbled && this.decodes()) this.onFrame(frame, this.lockedDbm)
