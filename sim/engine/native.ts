@@ -4,8 +4,9 @@ import { MeshNode, RECONNECT_MS } from "../../src/node.js"
 import type { Protocol } from "../../src/routing/router.js"
 import type { Settings } from "../../src/wire/settings.js"
 import { Timer, US_PER_MS } from "../scheduler.js"
-import { decrypt, encrypt } from "../wire/cipher.js"
+import { encrypt } from "../wire/cipher.js"
 import type { Firmware, Machine } from "./firmware.js"
+import { decryptOnce } from "./recent-frames.js"
 
 /** Runs the stack in src/ directly in Node, as src/device/driver.ts runs it on the VM. It has no program. */
 export class NativeFirmware implements Firmware {
@@ -57,7 +58,7 @@ export class NativeFirmware implements Firmware {
     return {
       write: record => machine.radio.write(record),
       encrypt: (plain, nonce) => encrypt(key, nonce, plain),
-      decrypt: (sealed, nonce) => decrypt(key, nonce, sealed),
+      decrypt: (sealed, nonce) => decryptOnce(key, nonce, sealed),
       randomBytes: count => machine.randomBytes(count),
     }
   }
