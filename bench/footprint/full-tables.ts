@@ -47,7 +47,7 @@ export function fullHeapBytes(settings?: SettingValues): number {
 }
 
 /** For a board with 40 KiB of heap that is neither a sink nor a hub. docs/performance.md lists them. */
-export const SMALL_SETTINGS = { senders: 24, neighbours: 24, routes: 24 }
+export const SMALL_SETTINGS = { maxSenders: 24, maxNeighbours: 24, maxRoutes: 24 }
 
 export class FullTables {
   readonly simulation: Simulation

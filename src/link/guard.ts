@@ -52,6 +52,7 @@ export interface GuardedLink {
 export class Guard {
   /** When the next greeting is due. A node announces itself as it starts. */
   greetAt: number
+  private readonly neighbours: Neighbours
   private readonly session: Buffer
   /** The transmitter's count at the last frame that we sealed. */
   private frames = 0
@@ -67,9 +68,10 @@ export class Guard {
 
   constructor(
     private readonly context: Context,
-    private readonly neighbours: Neighbours,
+    neighbours: Neighbours,
     private readonly link: GuardedLink,
   ) {
+    this.neighbours = neighbours
     this.session = context.platform.randomBytes(SESSION_BYTES)
     this.greetAt = context.now + context.random(LEISURE_MS)
   }

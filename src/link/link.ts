@@ -85,7 +85,7 @@ export class Link implements GuardedLink {
       row = overheard ? neighbours.claim(from, context.now, 0) : this.rowFor(from, to, record, packet)
       if (!row) return
       neighbours.met++
-      if (guard) guard.met(row, neighbours.met > (context.settings.neighbours ?? MAX_NEIGHBOURS))
+      if (guard) guard.met(row, neighbours.met > (context.settings.maxNeighbours ?? MAX_NEIGHBOURS))
     }
     if (!guard || guard.admit(row, record, packet, overheard)) this.accept(row, record, packet)
   }
@@ -125,7 +125,7 @@ export class Link implements GuardedLink {
     const kind = packet[HopAt.Kind]
     neighbours.heard(row, record, to === id)
     if (packet.getAt(HopAt.AckFor, "u16") === id)
-      transmitter.acknowledged(from, packet.getAt(HopAt.AckTicket, "u16"))
+      transmitter.acknowledged(from, packet.getAt(HopAt.AckTicket, "u16"), to !== id)
     if (kind === Kind.Ack || kind === Kind.Greeting) return
     if (to === id) {
       const ticket = packet.getAt(HopAt.Ticket, "u16")

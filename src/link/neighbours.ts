@@ -3,7 +3,7 @@ import { DEFAULT_FADE_MARGIN_DB, DEFAULT_THRESHOLD_DBM } from "../wire/settings.
 import type { Context } from "./context.js"
 import { RowAt, Table } from "./table.js"
 
-/** Unless the `neighbours` setting says otherwise. When full, the one heard longest ago goes, those that have addressed us last of all. */
+/** Unless the `maxNeighbours` setting says otherwise. When full, the one heard longest ago goes, those that have addressed us last of all. */
 export const MAX_NEIGHBOURS = 48
 /** With more neighbours than this, a node can afford to be choosy, and to leave a broadcast to others. */
 export const CROWD = 10
@@ -52,7 +52,7 @@ export class Neighbours extends Table {
   met = 0
 
   constructor(private readonly context: Context) {
-    super(context.settings.neighbours ?? MAX_NEIGHBOURS, NeighbourAt.End)
+    super(context.settings.maxNeighbours ?? MAX_NEIGHBOURS, NeighbourAt.End)
     this.threshold = Math.round((context.settings.thresholdDbm ?? DEFAULT_THRESHOLD_DBM) * RSSI_PER_DB)
     this.fadeMargin = Math.round((context.settings.fadeMarginDb ?? DEFAULT_FADE_MARGIN_DB) * RSSI_PER_DB)
   }

@@ -54,6 +54,8 @@ export class SendQueue {
   spareBytes: number
   /** After `next` has found nothing: when to ask again. */
   wakeAt = Infinity
+  /** No packet gets its first try before this. */
+  pauseUntil = 0
   private readonly waiting: Outgoing[] = []
   private readonly tried: Outgoing[] = []
 
@@ -113,8 +115,9 @@ export class SendQueue {
     }
     for (let i = 0; i < waiting.length; i++) {
       const outgoing = waiting[i]
-      if (outgoing.dueAt > now) {
-        wakeAt = Math.min(wakeAt, outgoing.dueAt)
+      const dueAt = outgoing.dueAt > this.pauseUntil ? outgoing.dueAt : this.pauseUntil
+      if (dueAt > now) {
+        wakeAt = Math.min(wakeAt, dueAt)
       } else if (
         outgoing.to !== EVERYONE &&
         (tried.length >= MAX_UNACKNOWLEDGED || this.awaits(outgoing.to))

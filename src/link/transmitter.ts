@@ -13,7 +13,7 @@ const BROADCAST_TRIES = 7
 /** Acknowledgements that we owe. When full, the sender will try again. */
 const MAX_OWED = 8
 /** The wait for an acknowledgement follows what they take here, between these. */
-const MIN_ACK_WAIT_MS = 10
+const MIN_ACK_WAIT_MS = 6
 const MAX_ACK_WAIT_MS = 150
 /** Each further try waits up to this much longer than the last, at random, to part colliding senders. */
 const BACKOFF_STEP_MS = 6
@@ -35,16 +35,18 @@ export class Transmitter {
   private inFlight: Outgoing | null = null
   private awaitsReport = false
   private readonly unicast: boolean
+  private readonly neighbours: Neighbours
   /** Each is a neighbour's id in the low half and its ticket in the high. */
   private readonly owed: number[] = []
-  private ackWaitMs = 2 * MIN_ACK_WAIT_MS
+  private ackWaitMs = 3 * MIN_ACK_WAIT_MS
 
   constructor(
     private readonly context: Context,
-    private readonly neighbours: Neighbours,
+    neighbours: Neighbours,
     private readonly queue: SendQueue,
   ) {
     this.counter = 1 + context.random(1 << 29)
+    this.neighbours = neighbours
     this.unicast = context.settings.link === "unicast"
   }
 
@@ -110,14 +112,19 @@ export class Transmitter {
     if (this.owed.length < MAX_OWED) this.owed.push((ticket << 16) | neighbour)
   }
 
-  acknowledged(neighbour: number, ticket: number): void {
+  /** `passedOn` if it came on a packet that the neighbour was sending to a third node. */
+  acknowledged(neighbour: number, ticket: number, passedOn: boolean): void {
     const outgoing = this.queue.awaits(neighbour)
-    if (!outgoing || outgoing.packet.getAt(HopAt.Ticket, "u16") !== ticket) return
-    // A slow neighbour's answer to the first try comes during the second, so both are measured.
-    if (outgoing.tries <= 2) {
-      const wanted = Math.min(MIN_ACK_WAIT_MS + this.context.now - outgoing.since, MAX_ACK_WAIT_MS)
-      this.ackWaitMs += (wanted - this.ackWaitMs + 4) >> 3
+    const now = this.context.now
+    if (!outgoing || outgoing.packet.getAt(HopAt.Ticket, "u16") !== ticket) {
+      // Both a try and its retry were answered, so the retry came too soon.
+      this.ackWaitMs = Math.min(this.ackWaitMs + (this.ackWaitMs >> 3), MAX_ACK_WAIT_MS)
+      return
     }
+    if (outgoing.tries === 1)
+      this.ackWaitMs += (MIN_ACK_WAIT_MS + now - outgoing.since - this.ackWaitMs + 2) >> 2
+    // That node, which we may not hear, sends next. Our next packet would collide with it at the neighbour.
+    if (passedOn) this.queue.pauseUntil = now + this.ackWaitMs
     this.succeeded(outgoing)
   }
 

@@ -32,7 +32,7 @@ export const DUPLICATE = -1
  */
 export class Senders extends Table {
   constructor(private readonly context: Context) {
-    super(context.settings.senders ?? DEFAULT_SENDERS, SenderAt.End)
+    super(context.settings.maxSenders ?? DEFAULT_SENDERS, SenderAt.End)
   }
 
   /** 0 if the packet's message is new, DUPLICATE, or why it cannot be taken. With `mark`, it is new no more. */

@@ -36,6 +36,7 @@ export type Protocol = (context: Context, ready: Buffer) => Router
  * `super.method()`, so whatever an override may fall back on is a method with a name of its own.
  */
 export class Router implements LinkListener, Seeker {
+  readonly routes: Routes
   readonly link: Link
   readonly queue: SendQueue
   readonly discovery: Discovery
@@ -54,8 +55,9 @@ export class Router implements LinkListener, Seeker {
   constructor(
     readonly context: Context,
     ready: Buffer,
-    readonly routes: Routes,
+    routes: Routes,
   ) {
+    this.routes = routes
     this.link = new Link(context, this, ready)
     this.queue = this.link.queue
     this.discovery = new Discovery(context, this.queue, this)

@@ -7,7 +7,7 @@ import { AdvertAt, PacketAt } from "../wire/packets.js"
 import { ReadyFlag } from "../wire/records.js"
 import { isNewer } from "./sequence.js"
 
-/** Unless the `routes` setting says otherwise. When full, the route that was used or learned longest ago goes. */
+/** Unless the `maxRoutes` setting says otherwise. When full, the route that was used or learned longest ago goes. */
 export const MAX_ROUTES = 48
 /** Next hops for each destination. */
 export const MAX_PATHS = 3
@@ -50,7 +50,7 @@ export class Routes extends Table {
     /** `PathAt.End`, or more for a protocol with fields of its own. */
     readonly pathBytes: number,
   ) {
-    super(context.settings.routes ?? capacity, RouteAt.Paths + width * pathBytes)
+    super(context.settings.maxRoutes ?? capacity, RouteAt.Paths + width * pathBytes)
   }
 
   /** The route to `destination`, if it has a path and has not expired. */

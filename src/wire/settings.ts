@@ -22,10 +22,10 @@ export interface Settings {
   fadeMarginDb?: number
   queueFrames?: number
   /** How many senders the node can keep track of at once. */
-  senders?: number
+  maxSenders?: number
   /** The rows of the neighbour table and of the route table. */
-  neighbours?: number
-  routes?: number
+  maxNeighbours?: number
+  maxRoutes?: number
   strict?: boolean
   /** A sum of the `Refinement` bits to leave out. */
   without?: number

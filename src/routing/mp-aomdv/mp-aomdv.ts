@@ -102,6 +102,10 @@ export class MpAomdv extends Router {
     request.setAt(SeekAt.Budget, "u16", budget)
     request[PacketAt.Ttl] = ttl
     request[PacketAt.Flags] = flags
+    this.launch(request)
+  }
+
+  launch(request: Buffer): void {
     this.queue.add(EVERYONE, request, this.context.random(JITTER_MS >> 1))
   }
 

@@ -39,6 +39,9 @@ export const enum Refinement {
 }
 
 const PATIENCE_MS = 200
+const MAX_PATIENCE_MS = 800
+/** No run of failures alone raises a link's loss by more than this for each try. */
+const LOSS_FOR_A_TRY = 15
 const WARNING_GAP_MS = 5000
 const PACED_LIFETIME_MS = 600_000
 const REQUEST_GAP_MS = 400
@@ -89,7 +92,18 @@ export class RefinedMpAomdv extends MpAomdv {
 
   override persists(outgoing: Outgoing): boolean {
     if (!(this.uses & Refinement.Patience)) return false
-    return outgoing.tries < 2 || this.context.now - outgoing.since < PATIENCE_MS
+    const { tries, since } = outgoing
+    const waitedMs = this.context.now - since
+    if (tries < 2 || waitedMs < PATIENCE_MS) return true
+    // A neighbour that has been heard meanwhile is still there, and one that often needs retries may be.
+    const neighbours = this.link.neighbours
+    const row = neighbours.find(outgoing.to)
+    if (!row || waitedMs > MAX_PATIENCE_MS) return false
+    const rows = neighbours.rows
+    return (
+      rows.getAt(row + NeighbourAt.HeardAt, "u32") > since ||
+      rows[row + NeighbourAt.Loss] > LOSS_FOR_A_TRY * tries
+    )
   }
 
   /** A burst may queue. But on crowded air a queue does not drain, and only adds delay. */
@@ -180,6 +194,14 @@ export class RefinedMpAomdv extends MpAomdv {
   override ask(target: number, ttl: number, flags: number): void {
     if (!this.popularity.isPopular(target)) this.flood(target, ttl, flags, MAX_COST)
     else if (!this.popularity.merges(target)) this.flood(target, MAX_HOPS, flags | Flag.Shared, MAX_COST)
+  }
+
+  /** With few neighbours, one lost frame is a lost flood, so a request that matters goes out several times. */
+  override launch(request: Buffer): void {
+    const sparse = this.uses & Refinement.OrderlyFloods && this.link.neighbours.met <= FEW_NEIGHBOURS
+    for (let copy = sparse && request[PacketAt.Flags] & Flag.Insistent ? MAX_REPEATS : 0; copy >= 0; copy--) {
+      this.queue.add(EVERYONE, request, copy * REPEAT_MS + this.context.random(JITTER_MS >> 1))
+    }
   }
 
   override relayTo(packet: Buffer, request: number): number {
