@@ -34,7 +34,9 @@ export const enum NeighbourAt {
   WarnedUntil = 52,
   /** The guard's: the most that its counter has been ahead of our clock. */
   Lead = 56,
-  End = 60,
+  /** The level over the last ten seconds or so. */
+  Usual = 60,
+  End = 62,
 }
 
 export const PARTNER_BONUS_MS = 60_000
@@ -82,6 +84,8 @@ export class Neighbours extends Table {
     let trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
     if (this.fadeMargin) trend = (trend + 3 * rows.getAt(row + NeighbourAt.Trend, "i16")) >> 2
     rows.setAt(row + NeighbourAt.Trend, "i16", trend)
+    const usual = stranger ? level : rows.getAt(row + NeighbourAt.Usual, "i16")
+    rows.setAt(row + NeighbourAt.Usual, "i16", usual + ((level - usual) >> 5))
     rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
     rows.setAt(row + NeighbourAt.MarkAt, "u32", now)
     rows.blitAt(row + NeighbourAt.Mac, record, ReceivedAt.Mac, MAC_BYTES)

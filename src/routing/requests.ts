@@ -14,7 +14,9 @@ export const enum RequestAt {
   Spent = 14,
   /** How often we have broadcast it. */
   Relayed = 26,
-  End = 27,
+  /** Copies that came over a link fit to use. */
+  SoundCopies = 27,
+  End = 28,
 }
 
 export const MAX_REPLIES = 3

@@ -95,7 +95,9 @@ export class Routes extends Table {
     if (route) {
       const known = rows.getAt(route + RouteAt.Sequence, "u32")
       if (sequence === known) return route
-      if (!isNewer(sequence, known)) return 0
+      // Nothing old is still on its way after this long, so it is a restart that drew an unlucky number.
+      const forgotten = this.context.now > rows.getAt(route + RowAt.KeepUntil, "u32") + KEEP_MS
+      if (!isNewer(sequence, known) && !forgotten) return 0
     } else {
       route = this.claim(destination, this.context.now, Infinity)
     }

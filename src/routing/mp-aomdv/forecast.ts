@@ -21,9 +21,14 @@ export function forecastCost(neighbours: Neighbours, row: number): number {
   return cost
 }
 
-/** Whether the sender should be told now, while the warning can still get through. */
+/**
+ * Whether the sender should be told now, while the warning can still get through. A link that has
+ * always been weak is no news: its MP said so when it was chosen.
+ */
 export function isFading(neighbours: Neighbours, row: number): boolean {
-  return comingMargin(neighbours, row) < neighbours.fadeMargin >> 1
+  const { rows, fadeMargin } = neighbours
+  const fall = rows.getAt(row + NeighbourAt.Usual, "i16") - rows.getAt(row + NeighbourAt.Level, "i16")
+  return comingMargin(neighbours, row) < fadeMargin >> 1 && (!fadeMargin || fall > fadeMargin >> 1)
 }
 
 /** Where links fade, a slow fall is mostly noise, which the fade margin already covers. */

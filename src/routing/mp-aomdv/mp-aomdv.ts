@@ -27,7 +27,7 @@ const HOP_WAIT_MS = 80
 const MAX_REPLY_WAIT_MS = 2400
 export const JITTER_MS = 20
 /** How long the destination gathers copies of a request, so as to answer the strongest. */
-const GATHER_MS = 50
+export const GATHER_MS = 50
 /** How long a path that a flood leaves behind lasts unless it is used. */
 export const REVERSE_LIFETIME_MS = 6000
 /** RFC 3561's blacklist: a neighbour that a reply could not reach may only be able to send. */
@@ -128,12 +128,38 @@ export class MpAomdv extends Router {
     if (this.routes.offer(packet, from, cost, forAll ? this.lifetimeMs : REVERSE_LIFETIME_MS, labelsDiffer)) {
       this.discovery.found(origin)
     }
-    const copies = requests.rows[request + RequestAt.Copies]
-    if (copies < 0xff) requests.rows[request + RequestAt.Copies]++
-    if (copies > 0) {
-      if (isTarget && requests.rows[request + RequestAt.Replies] > 0) this.answer(packet, request)
-    } else if (!this.defer(packet, isTarget ? GATHER_MS : this.relayDelayMs(packet, cost))) {
-      this.actOn(packet)
+    const rows = requests.rows
+    const copies = rows[request + RequestAt.Copies]
+    if (copies < 0xff) rows[request + RequestAt.Copies]++
+    const delayMs = this.delayMs(packet, cost, request)
+    if (copies === 0) {
+      if (!this.defer(packet, delayMs)) this.actOn(packet)
+    } else if (isTarget && rows[request + RequestAt.Replies] > 0) {
+      this.answer(packet, request)
+    } else if (rows[request + RequestAt.Relayed] === 0) {
+      this.hasten(packet, delayMs)
+    }
+  }
+
+  /** How long after this copy to act on its request. */
+  delayMs(packet: Buffer, _cost: number, _request: number): number {
+    return this.paperDelayMs(packet)
+  }
+
+  paperDelayMs(packet: Buffer): number {
+    return packet.getAt(PacketAt.Target, "u16") === this.context.id
+      ? GATHER_MS
+      : this.context.random(JITTER_MS)
+  }
+
+  /** A later copy brings its request's turn forward, if it is good enough to deserve a much shorter wait. */
+  private hasten(copy: Buffer, delayMs: number): void {
+    const { pending, pendingAt, context } = this
+    for (let i = 0; i < pending.length; i++) {
+      const same =
+        pending[i].getAt(PacketAt.Origin, "u16") === copy.getAt(PacketAt.Origin, "u16") &&
+        pending[i].getAt(PacketAt.Id, "u16") === copy.getAt(PacketAt.Id, "u16")
+      if (same && pendingAt[i] > context.now + delayMs + GATHER_MS) pendingAt[i] = context.after(delayMs)
     }
   }
 
@@ -143,10 +169,6 @@ export class MpAomdv extends Router {
     this.pending.push(request)
     this.pendingAt.push(this.context.after(delayMs))
     return true
-  }
-
-  relayDelayMs(_request: Buffer, _cost: number): number {
-    return this.context.random(JITTER_MS)
   }
 
   /** Once for each request: the destination answers it, and any other node passes one copy on. */

@@ -13,7 +13,7 @@ import { RequestAt } from "../requests.js"
 import type { Router } from "../router.js"
 import { MAX_PATHS, PathAt, RouteAt } from "../routes.js"
 import { forecastCost, isFading } from "./forecast.js"
-import { JITTER_MS, MpAomdv } from "./mp-aomdv.js"
+import { GATHER_MS, JITTER_MS, MpAomdv } from "./mp-aomdv.js"
 import { Popularity } from "./popularity.js"
 import { renewIfFading, watchClosely, scoutIfDue } from "./renewal.js"
 
@@ -49,6 +49,8 @@ const REQUEST_GAP_MS = 400
 const HOP_DELAY_MS = 25
 const SPREAD_MS = 30
 const MAX_WEAK_DELAY_MS = 150
+/** Only a copy over a link that costs less than this beyond its hop counts as one that others will hear. */
+const SOUND_WEAKNESS = 130
 const ENOUGH_COPIES = 2
 const FEW_NEIGHBOURS = 6
 const MAX_REPEATS = 2
@@ -185,10 +187,17 @@ export class RefinedMpAomdv extends MpAomdv {
 
   // Floods.
 
-  override relayDelayMs(request: Buffer, cost: number): number {
-    if (!(this.uses & Refinement.OrderlyFloods)) return this.context.random(JITTER_MS)
-    const weakness = Math.max(0, cost - request.getAt(AdvertAt.Cost, "u16") - HOP_COST)
-    return HOP_DELAY_MS + this.context.random(SPREAD_MS) + Math.min(weakness >> 3, MAX_WEAK_DELAY_MS)
+  /** A copy that came over a weak link, or to its destination over a weak path, waits for a better one. */
+  override delayMs(packet: Buffer, cost: number, request: number): number {
+    if (!(this.uses & Refinement.OrderlyFloods)) return this.paperDelayMs(packet)
+    const isTarget = packet.getAt(PacketAt.Target, "u16") === this.context.id
+    const before = isTarget ? packet[AdvertAt.Hops] * HOP_COST : packet.getAt(AdvertAt.Cost, "u16")
+    const weakness = Math.max(0, cost - before - HOP_COST)
+    if (weakness < SOUND_WEAKNESS) this.requests.rows[request + RequestAt.SoundCopies]++
+    return (
+      Math.min(weakness >> 3, MAX_WEAK_DELAY_MS) +
+      (isTarget ? GATHER_MS : HOP_DELAY_MS + this.context.random(SPREAD_MS))
+    )
   }
 
   override ask(target: number, ttl: number, flags: number): void {
@@ -242,7 +251,11 @@ export class RefinedMpAomdv extends MpAomdv {
     }
     // Three of the origin's own neighbours must speak, or there cannot be three paths.
     const enough = packet[AdvertAt.Hops] === 0 ? MAX_PATHS : ENOUGH_COPIES
-    return copies <= enough || met <= CROWD || (packet[PacketAt.Flags] & Flag.Insistent) !== 0
+    return (
+      rows[request + RequestAt.SoundCopies] <= enough ||
+      met <= CROWD ||
+      (packet[PacketAt.Flags] & Flag.Insistent) !== 0
+    )
   }
 
   /** Keeping to the copy that was forwarded keeps the replies apart, so more of them get through. */

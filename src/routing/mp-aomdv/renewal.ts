@@ -9,6 +9,8 @@ const MIN_RENEW_GAP_MS = 500
 const MAX_RENEW_GAP_MS = 60_000
 /** Only a flow with messages closer than this repays a search while it still has a path. */
 const BUSY_GAP_MS = 1000
+/** A spare hop matters only where the air is crowded. */
+const CROWDED_LATELY_MS = 15_000
 /** Messages between searches. The gap grows by half each time, until the path changes. */
 const MIN_SCOUT_GAP = 8
 const MAX_SCOUT_GAP = 1000
@@ -37,7 +39,13 @@ export function scoutIfDue(router: MpAomdv, flow: Flow, route: number): void {
   const rows = router.routes.rows
   const primary = route + RouteAt.Paths
   const hops = rows[primary + PathAt.Hops]
-  if (hops < 2 || router.context.now - flow.sentAt >= BUSY_GAP_MS) return
+  const now = router.context.now
+  if (
+    hops < 2 ||
+    now - flow.sentAt >= BUSY_GAP_MS ||
+    now - router.link.transmitter.crowdedAt > CROWDED_LATELY_MS
+  )
+    return
   if (++flow.sinceScout < MIN_SCOUT_GAP + flow.scoutBackoff) return
   flow.scoutBackoff = Math.min(flow.scoutBackoff + (flow.sinceScout >> 1), MAX_SCOUT_GAP)
   flow.sinceScout = 0
