@@ -130,7 +130,8 @@ export class MpAomdv extends Router {
     }
     const rows = requests.rows
     const copies = rows[request + RequestAt.Copies]
-    if (copies < 0xff) rows[request + RequestAt.Copies]++
+    // The origin's own repeats say nothing of who else has heard it.
+    if (copies === 0 || (from !== origin && copies < 0xff)) rows[request + RequestAt.Copies]++
     const delayMs = this.delayMs(packet, cost, request)
     if (copies === 0) {
       if (!this.defer(packet, delayMs)) this.actOn(packet)

@@ -205,10 +205,10 @@ export class RefinedMpAomdv extends MpAomdv {
     else if (!this.popularity.merges(target)) this.flood(target, MAX_HOPS, flags | Flag.Shared, MAX_COST)
   }
 
-  /** With few neighbours, one lost frame is a lost flood, so a request that matters goes out several times. */
+  /** With few neighbours, one lost frame is a lost flood, so a request goes out several times. */
   override launch(request: Buffer): void {
     const sparse = this.uses & Refinement.OrderlyFloods && this.link.neighbours.met <= FEW_NEIGHBOURS
-    for (let copy = sparse && request[PacketAt.Flags] & Flag.Insistent ? MAX_REPEATS : 0; copy >= 0; copy--) {
+    for (let copy = sparse ? MAX_REPEATS : 0; copy >= 0; copy--) {
       this.queue.add(EVERYONE, request, copy * REPEAT_MS + this.context.random(JITTER_MS >> 1))
     }
   }
