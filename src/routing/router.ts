@@ -35,7 +35,7 @@ export type Protocol = (context: Context, ready: Buffer) => Router
  * none. A protocol fills in how paths are found and what happens when they break. DeviceScript has no
  * `super.method()`, so whatever an override may fall back on is a method with a name of its own.
  */
-export class Router implements LinkListener, Seeker {
+export abstract class Router implements LinkListener, Seeker {
   readonly routes: Routes
   readonly link: Link
   readonly queue: SendQueue
@@ -67,18 +67,14 @@ export class Router implements LinkListener, Seeker {
   // What a protocol decides.
 
   /** Takes a routing packet: one of kind Heartbeat or above. */
-  control(_packet: Buffer, _from: number, _neighbour: number): void {}
+  abstract control(packet: Buffer, from: number, neighbour: number): void
 
-  request(_search: Search): number {
-    return 0
-  }
+  abstract request(search: Search): number
 
   /** A packet from `from`, which is another node, has no path from here. */
-  stranded(packet: Buffer, _from: number): void {
-    this.context.drop(packet, Reason.NoRoute)
-  }
+  abstract stranded(packet: Buffer, from: number): void
 
-  linkFailed(_neighbour: number, _packets: Buffer[]): void {}
+  abstract linkFailed(neighbour: number, packets: Buffer[]): void
 
   persists(_outgoing: Outgoing): boolean {
     return false
@@ -104,9 +100,8 @@ export class Router implements LinkListener, Seeker {
     return paperLinkCost(neighbours.rows.getAt(neighbour + NeighbourAt.Rssi, "i16") - neighbours.threshold)
   }
 
-  tick(): void {
-    this.discovery.tick()
-  }
+  /** Must tick `discovery` too. */
+  abstract tick(): void
 
   // What they share.
 
