@@ -31,6 +31,10 @@ export interface SimFlags extends BenchFlags {
   traceFlow?: string[]
 }
 
+export function isTraced({ trace, traceNode, traceFlow }: SimFlags): boolean {
+  return Boolean(trace || traceNode || traceFlow)
+}
+
 export function addSimCommand(program: Command): void {
   const command = program
     .command("sim")

@@ -7,13 +7,9 @@ import { Recorder } from "../../sim/report/recorder.js"
 import type { Summary } from "../../sim/results.js"
 import type { Simulation } from "../../sim/simulation.js"
 import { tracer } from "../../sim/tracer.js"
-import type { SimFlags } from "../commands/sim.js"
+import { isTraced, type SimFlags } from "../commands/sim.js"
 import { OutputFile } from "../output-file.js"
 import { formatTable } from "../table.js"
-
-export function isTraced({ trace, traceNode, traceFlow }: SimFlags): boolean {
-  return Boolean(trace || traceNode || traceFlow)
-}
 
 /** Starts what the flags ask for. The result writes the files, and says where they are. */
 export function observe(

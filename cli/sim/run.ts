@@ -8,10 +8,9 @@ import { US_PER_S } from "../../sim/scheduler.js"
 import { Simulation } from "../../sim/simulation.js"
 import { printable } from "../../sim/text/wording.js"
 import { bundledNames, fileOrBundled } from "../bundled.js"
-import type { SimFlags } from "../commands/sim.js"
+import { isTraced, type SimFlags } from "../commands/sim.js"
 import { Progress } from "../progress.js"
 import { benchOf, runBench } from "./bench.js"
-import { isTraced, observe } from "./observers.js"
 import { formatSummary } from "./summary.js"
 import { Timeline } from "./timeline.js"
 
@@ -22,6 +21,7 @@ const LINE_OF_FOUR: ScenarioInput = {
 }
 
 const PROGRESS_STEPS = 1000
+const PAUSE_EVERY_MS = 20
 
 export async function runSim(argument: string | undefined, flags: SimFlags): Promise<void> {
   const scenario = await scenarioOf(argument, flags)
@@ -30,14 +30,16 @@ export async function runSim(argument: string | undefined, flags: SimFlags): Pro
   const options = { detail: flags.report !== undefined || isTraced(flags) }
   const bench = benchOf(scenario, flags, options)
   const simulation = bench?.simulation ?? new Simulation(scenario, options)
-  const writeFiles = observe(simulation, argument, flags)
+  const isObserved = options.detail || flags.pcap !== undefined
+  const observers = isObserved ? await import("./observers.js") : undefined
+  const writeFiles = observers?.observe(simulation, argument, flags)
   const timeline = new Timeline(simulation)
   if (!flags.json) simulation.listen(event => timeline.add(event))
   await runToEnd(simulation, flags, bench)
 
   const summary = simulation.finish()
   console.log(flags.json ? JSON.stringify(summary) : formatSummary(scenario, summary, timeline.rows()))
-  writeFiles(summary)
+  writeFiles?.(summary)
   const [crash] = summary.crashes
   if (crash) throw new RunError(`node ${crash.node} crashed at ${crash.at} s: ${crash.cause}`)
 }
@@ -88,11 +90,13 @@ async function runToEnd(simulation: Simulation, flags: SimFlags, bench?: Bench):
       progress.stop()
       return await runBench(bench, flags)
     }
-    for (let step = 1; step <= PROGRESS_STEPS; step++) {
+    for (let step = 1, pausedAt = 0; step <= PROGRESS_STEPS; step++) {
       simulation.runUntil(duration * (step / PROGRESS_STEPS))
+      if (Math.abs(Date.now() - pausedAt) < PAUSE_EVERY_MS) continue
       progress.update(Math.floor(simulation.now))
       // Lets output drain, and a closed pipe end the run.
       await setImmediate()
+      pausedAt = Date.now()
     }
   } finally {
     progress.stop()

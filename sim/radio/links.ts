@@ -117,8 +117,10 @@ export class Links {
     const epoch = this.field?.epoch(seconds) ?? 0
     if (this.epochs[sender] !== epoch) {
       const named = this.named[sender]
-      const unnamed = this.field?.near(sender).filter(to => !named.has(to)) ?? []
-      this.current[sender] = [...named.values(), ...unnamed.map(to => this.newLink(sender, to))]
+      const links = Array.from(named.values())
+      for (const to of this.field?.near(sender) ?? [])
+        if (!named.has(to)) links.push(this.newLink(sender, to))
+      this.current[sender] = links
       this.epochs[sender] = epoch
     }
     return this.current[sender]

@@ -126,8 +126,8 @@ export class Ledger {
     }
   }
 
-  private open(fields: Omit<SimMessage, "serial">): SimMessage {
-    const message = { serial: this.serials++, ...fields }
+  private open({ flow, from, to, id, bytes, reliable, offeredUs }: Omit<SimMessage, "serial">): SimMessage {
+    const message = { serial: this.serials++, flow, from, to, id, bytes, reliable, offeredUs }
     this.emit({ type: "sent", message })
     return message
   }

@@ -57,11 +57,12 @@ export function unwrap(word: string): string {
 /** Only braces may span lines here, so that a lost quote is blamed on its own line. */
 function endOfGroup(text: string, start: number): number {
   const opener = text[start]
+  const closer = CLOSERS[opener]
   for (let at = start + 1, depth = 1; at < text.length; at++) {
     const char = text[at]
     if (char === "\\") at++
     else if (char === "\n" && opener !== "{") break
-    else if (char === CLOSERS[opener] && --depth === 0) return at + 1
+    else if (char === closer && --depth === 0) return at + 1
     else if (char === opener) depth++
   }
   return -1
