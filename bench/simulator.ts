@@ -22,7 +22,7 @@ interface Run {
 export const simulator: Benchmark = quick => {
   const folder = mkdtempSync(join(tmpdir(), "mpmesh-bench-"))
   try {
-    printTable(["", "Target", "Measured", ""], [...speed(folder, quick ? 1 : 5), ...scale(quick)])
+    printTable(["", "Target", "Measured", ""], [...speed(folder, quick ? 1 : 5), ...scale()])
   } finally {
     rmSync(folder, { recursive: true })
   }
@@ -58,11 +58,11 @@ function speed(folder: string, tries: number): string[][] {
   ]
 }
 
-function scale(quick: boolean): string[][] {
+function scale(): string[][] {
   // Equal node-seconds, so that starting the process weighs the same in both.
   const small = crowd("native", 100, 1000)
   const large = crowd("native", 1000, 100)
-  const vms = crowd("bytecode", 1000, quick ? 10 : 60)
+  const vms = crowd("bytecode", 1000, 20)
   const growth = large.frameUs / small.frameUs
   const steady = (engine: string, { earlyBytes, lateBytes }: CrowdRun): string[] => [
     `${engine} engine, live memory after 1,000 s, times that after 200 s`,
