@@ -41,7 +41,8 @@ export class MpAomdv extends Router {
 
   constructor(context: Context, ready: Buffer) {
     super(context, ready, new Routes(context, MAX_ROUTES, MAX_PATHS, PathAt.End))
-    this.requests = new Requests(context, MAX_REQUESTS)
+    // In the paper's long queues a copy can outlast a short memory, and start its flood again.
+    this.requests = new Requests(context, context.settings.strict ? 4 * MAX_REQUESTS : MAX_REQUESTS)
     this.heartbeats = new Heartbeats(context, this)
   }
 

@@ -44,7 +44,7 @@ const MAX_PATIENCE_MS = 800
 const LOSS_FOR_A_TRY = 15
 const WARNING_GAP_MS = 5000
 const PACED_LIFETIME_MS = 600_000
-const REQUEST_GAP_MS = 400
+const REQUEST_GAP_MS = 500
 /** Longer than a frame usually waits for the air, so that a copy with fewer hops comes first. */
 const HOP_DELAY_MS = 25
 const SPREAD_MS = 30
