@@ -20,7 +20,10 @@ export class UsbBoard {
     this.line = new SimulatedLine(defineScenario({ duration: 3600, ...scenario }), 1, program, speed)
     const stop = new AbortController()
     const ignore = () => {}
-    const running = this.line.run({ frame: frame => this.forward(frame), notice: ignore, tick: ignore }, stop.signal)
+    const running = this.line.run(
+      { frame: frame => this.forward(frame), notice: ignore, tick: ignore },
+      stop.signal,
+    )
     onTestFinished(async () => {
       stop.abort()
       await Promise.all([running, this.unplug()])
@@ -28,7 +31,9 @@ export class UsbBoard {
   }
 
   plug() {
-    this.cable = spawn(this.socat, [`PTY,link=${this.path},raw,echo=0`, "STDIO"], { stdio: ["pipe", "pipe", "ignore"] })
+    this.cable = spawn(this.socat, [`PTY,link=${this.path},raw,echo=0`, "STDIO"], {
+      stdio: ["pipe", "pipe", "ignore"],
+    })
     this.cable.stdin.on("error", () => {})
     let pending = ""
     this.cable.stdout.on("data", bytes => {
