@@ -1,6 +1,6 @@
 import type { Command } from "commander"
 import { numberFrom, positiveNumber } from "../arguments.js"
-import { addLineFlags } from "../board/line-flags.js"
+import { addLineFlags } from "../usb/line-flags.js"
 import type { GatewayFlags } from "../gateway/run-gateway.js"
 
 export function addGatewayCommand(program: Command): void {

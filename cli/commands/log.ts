@@ -1,5 +1,5 @@
 import type { Command } from "commander"
-import { addLineFlags } from "../board/line-flags.js"
+import { addLineFlags } from "../usb/line-flags.js"
 import type { LogFlags } from "../field/run-log.js"
 
 export function addLogCommand(program: Command): void {

@@ -3,7 +3,7 @@ import { EntryAt, isSurveyData, SurveyReportAt } from "../../src/programs/survey
 import { newUsbMessage, ReportAt, UsbAt, UsbType } from "../../src/programs/usb/messages.js"
 import { MAX_COST, mpOf } from "../../src/routing/mp.js"
 import { RSSI_PER_DB } from "../../src/wire/records.js"
-import type { Board } from "../board/board.js"
+import type { Board } from "../usb/board.js"
 import type { Annotations } from "./annotations.js"
 import type { LogFile } from "./log-file.js"
 

@@ -9,7 +9,7 @@ import {
   UsbType,
 } from "../../src/programs/usb/messages.js"
 import { EVERYONE } from "../../src/wire/frame.js"
-import type { Board } from "../board/board.js"
+import type { Board } from "../usb/board.js"
 import { describePayload, type Command, type Outlet } from "./events.js"
 
 const MAX_WAITING_COMMANDS = 256
