@@ -1,19 +1,19 @@
-// MP-AOMDV as its paper has it: discovery of disjoint paths, and what happens when one breaks.
-// Heartbeats are in heartbeats.ts, and all that is not in the paper is in refined.ts.
+// MP-AOMDV as its paper has it: the discovery of disjoint paths. Their upkeep is in heartbeats.ts and
+// breaks.ts, and all that is not in the paper is in refined.ts.
 
 import type { Context } from "../../link/context.js"
 import { NeighbourAt } from "../../link/neighbours.js"
-import { FIRST_ROW } from "../../link/table.js"
 import { removeAt } from "../../wire/bytes.js"
-import { Note, Reason } from "../../wire/events.js"
+import { Note } from "../../wire/events.js"
 import { EVERYONE, NOBODY } from "../../wire/frame.js"
-import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, newPacket, PacketAt, SeekAt } from "../../wire/packets.js"
+import { AdvertAt, Flag, HopAt, Kind, MAX_HOPS, PacketAt, SeekAt } from "../../wire/packets.js"
 import type { Search } from "../discovery.js"
-import { extendPath, FADING_COST, HOP_COST, HYSTERESIS_COST, MAX_COST } from "../mp.js"
+import { extendPath, HOP_COST, MAX_COST } from "../mp.js"
 import { MAX_REPLIES, MAX_REQUESTS, RequestAt, Requests } from "../requests.js"
 import { Router } from "../router.js"
 import { MAX_PATHS, MAX_ROUTES, NOT_ADVERTISED, PathAt, RouteAt, Routes } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
+import { onError, onLinkFailure, reportNoRoute, resendIfOurs } from "./breaks.js"
 import { Heartbeats } from "./heartbeats.js"
 
 /** Requests that wait out their jitter, or for more copies. When full, a new one is acted on at once. */
@@ -29,9 +29,9 @@ export const JITTER_MS = 20
 /** How long the destination gathers copies of a request, so as to answer the strongest. */
 export const GATHER_MS = 50
 /** How long a path that a flood leaves behind lasts unless it is used. */
-export const REVERSE_LIFETIME_MS = 6000
-/** RFC 3561's blacklist: a neighbour that a reply could not reach may only be able to send. */
-const BAR_MS = 4000
+const REVERSE_LIFETIME_MS = 6000
+/** For this long after a start, an advert with our id may be our last boot's. */
+const ECHO_MS = 4000
 
 export class MpAomdv extends Router {
   readonly requests: Requests
@@ -48,7 +48,7 @@ export class MpAomdv extends Router {
 
   override control(packet: Buffer, from: number, neighbour: number): void {
     const kind = packet[HopAt.Kind]
-    if (kind === Kind.Error) return this.onError(packet, from)
+    if (kind === Kind.Error) return onError(this, packet, from)
     if (kind > Kind.Error) return this.context.note(Note.Malformed, from)
     const maxMin = this.context.settings.pathMp === "maxmin"
     const cost = extendPath(packet.getAt(AdvertAt.Cost, "u16"), this.linkCost(neighbour), maxMin)
@@ -277,7 +277,7 @@ export class MpAomdv extends Router {
   private onOwnAdvert(packet: Buffer): void {
     const context = this.context
     const ours = !isNewer(packet.getAt(AdvertAt.Sequence, "u32"), this.sequence)
-    if (!ours && context.now - context.startedAt > BAR_MS) context.noteConflict(context.id)
+    if (!ours && context.now - context.startedAt > ECHO_MS) context.noteConflict(context.id)
   }
 
   isLinkDisjoint(): boolean {
@@ -287,86 +287,20 @@ export class MpAomdv extends Router {
   // Breaks.
 
   override linkFailed(neighbour: number, packets: Buffer[]): void {
-    const { context, routes } = this
-    const neighbours = this.link.neighbours
-    const row = neighbours.find(neighbour)
-    if (row && packets[0][HopAt.Kind] === Kind.Reply) {
-      neighbours.rows.setAt(row + NeighbourAt.BarredUntil, "u32", context.now + BAR_MS)
-    }
-    for (const packet of packets) {
-      if (packet[HopAt.Kind] !== Kind.Data) continue
-      const route = routes.find(packet.getAt(PacketAt.Target, "u16"))
-      const path = route && routes.pathWith(route, PathAt.Next, neighbour)
-      // The link has finished with this field, and the path is about to go.
-      packet.setAt(HopAt.AckFor, "u16", path ? routes.rows.getAt(path + PathAt.Upstream, "u16") : NOBODY)
-    }
-    this.loseLink(neighbour, 0)
-    for (const packet of packets) {
-      if (packet[HopAt.Kind] === Kind.Data) this.rescue(packet, packet.getAt(HopAt.AckFor, "u16"))
-    }
+    onLinkFailure(this, neighbour, packets)
   }
 
-  /** A packet's next hop has failed. In the paper, only its source can send it another way. */
+  /** A message's packet has lost its next hop. `upstream` is where it came from, if that is known. */
   rescue(packet: Buffer, _upstream: number): void {
-    this.resendIfOurs(packet)
-  }
-
-  resendIfOurs(packet: Buffer): void {
-    const context = this.context
-    if (packet.getAt(PacketAt.Origin, "u16") === context.id) this.forward(packet, context.id)
-    else context.drop(packet, Reason.LinkBroken)
+    resendIfOurs(this, packet)
   }
 
   override stranded(packet: Buffer, from: number): void {
-    this.reportNoRoute(packet, from)
-  }
-
-  reportNoRoute(packet: Buffer, from: number): void {
-    this.sendError(from, packet.getAt(PacketAt.Target, "u16"), 0)
-    this.context.drop(packet, Reason.NoRoute)
-  }
-
-  /** An Error with no target is about the link itself. */
-  onError(packet: Buffer, from: number): void {
-    const target = packet.getAt(PacketAt.Target, "u16")
-    const flags = packet[PacketAt.Flags] & Flag.Fading
-    if (target === NOBODY) this.loseLink(from, flags)
-    else this.losePath(this.routes.find(target), from, flags)
-  }
-
-  private loseLink(neighbour: number, flags: number): void {
-    const { rows, rowBytes } = this.routes
-    for (let route = FIRST_ROW; route < rows.length; route += rowBytes) {
-      if (rows[route + RouteAt.PathCount]) this.losePath(route, neighbour, flags)
-    }
-  }
-
-  /** Drops the path through `next`, or marks it if it is only fading, and passes the word toward the source. */
-  losePath(route: number, next: number, flags: number): void {
-    const routes = this.routes
-    const rows = routes.rows
-    const path = route && routes.pathWith(route, PathAt.Next, next)
-    if (!path) return
-    const target = rows.getAt(route, "i32")
-    const upstream = rows.getAt(path + PathAt.Upstream, "u16")
-    if (flags) {
-      rows.setAt(path + PathAt.Cost, "u16", rows.getAt(path + PathAt.Cost, "u16") + FADING_COST)
-      routes.rank(route, HYSTERESIS_COST)
-    } else {
-      routes.remove(route, path)
-    }
-    if (!this.absorbs(target)) this.sendError(upstream, target, flags)
+    reportNoRoute(this, packet, from)
   }
 
   /** A path has broken or is fading. Whether that is settled here; in the paper, the source must always hear. */
   absorbs(_target: number): boolean {
     return false
-  }
-
-  sendError(to: number, target: number, flags: number): void {
-    if (to === NOBODY || to === this.context.id) return
-    const error = newPacket(Kind.Error, PacketAt.End, this.context.id, target, 0)
-    error[PacketAt.Flags] = flags
-    this.queue.add(to, error, 0)
   }
 }

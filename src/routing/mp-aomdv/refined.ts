@@ -12,10 +12,11 @@ import { HOP_COST, MAX_COST } from "../mp.js"
 import { RequestAt } from "../requests.js"
 import type { Router } from "../router.js"
 import { MAX_PATHS, PathAt, RouteAt } from "../routes.js"
+import { losePath, reportNoRoute, resendIfOurs, sendError } from "./breaks.js"
 import { forecastCost, isFading } from "./forecast.js"
 import { GATHER_MS, JITTER_MS, MpAomdv } from "./mp-aomdv.js"
 import { Popularity } from "./popularity.js"
-import { renewIfFading, watchClosely, scoutIfDue } from "./renewal.js"
+import { renewIfFading, scoutIfDue, watchClosely } from "./renewal.js"
 
 export const enum Refinement {
   /** Link MP from smoothed RSSI, its trend and loss, with a charge for each hop. */
@@ -123,7 +124,7 @@ export class RefinedMpAomdv extends MpAomdv {
   // Salvage.
 
   override rescue(packet: Buffer, upstream: number): void {
-    if (!(this.uses & Refinement.Salvage)) return this.resendIfOurs(packet)
+    if (!(this.uses & Refinement.Salvage)) return resendIfOurs(this, packet)
     const context = this.context
     const origin = packet.getAt(PacketAt.Origin, "u16")
     const target = packet.getAt(PacketAt.Target, "u16")
@@ -142,7 +143,7 @@ export class RefinedMpAomdv extends MpAomdv {
 
   override stranded(packet: Buffer, from: number): void {
     if (!(this.uses & Refinement.Salvage) || packet[HopAt.Kind] !== Kind.Data)
-      return this.reportNoRoute(packet, from)
+      return reportNoRoute(this, packet, from)
     if (packet[PacketAt.Flags] & Flag.Bounced) {
       // It goes on back the way that it came, which the route's last path still remembers.
       const route = this.routes.find(packet.getAt(PacketAt.Target, "u16"))
@@ -156,7 +157,7 @@ export class RefinedMpAomdv extends MpAomdv {
 
   override carried(packet: Buffer, from: number, neighbour: number): void {
     if (packet[PacketAt.Flags] & Flag.Bounced) {
-      return this.losePath(this.routes.find(packet.getAt(PacketAt.Target, "u16")), from, 0)
+      return losePath(this, this.routes.find(packet.getAt(PacketAt.Target, "u16")), from, 0)
     }
     const neighbours = this.link.neighbours
     const rows = neighbours.rows
@@ -167,7 +168,7 @@ export class RefinedMpAomdv extends MpAomdv {
     if (now < rows.getAt(neighbour + NeighbourAt.WarnedUntil, "u32") || !isFading(neighbours, neighbour))
       return
     rows.setAt(neighbour + NeighbourAt.WarnedUntil, "u32", now + WARNING_GAP_MS)
-    this.sendError(from, NOBODY, Flag.Fading)
+    sendError(this, from, NOBODY, Flag.Fading)
   }
 
   /** Paths to a popular destination are shared by all, so any relay that has another can mend one. */
