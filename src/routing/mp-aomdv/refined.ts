@@ -111,14 +111,19 @@ export class RefinedMpAomdv extends MpAomdv {
 
   /** A burst may queue. But on crowded air a queue does not drain, and only adds delay. */
   override sheds(outgoing: Outgoing): boolean {
-    const now = this.context.now
     const packet = outgoing.packet
-    const waitedMs = now - outgoing.dueAt
+    const waitedMs = this.context.now - outgoing.dueAt
     if (waitedMs > LONGEST_QUEUE_MS) return true
-    // Losing one part would waste the others, and a reliable message would only come again.
-    if (packet[HopAt.Kind] !== Kind.Data || packet[PacketAt.Flags] & Flag.Parted) return false
-    if (now - this.link.transmitter.crowdedAt > CROWDED_MEMORY_MS) return false
-    return waitedMs > CROWDED_WAIT_MS + WAIT_FOR_A_HOP_MS * (MAX_HOPS - packet[PacketAt.Ttl])
+    return (
+      this.isExpendable(packet) &&
+      waitedMs > CROWDED_WAIT_MS + WAIT_FOR_A_HOP_MS * (MAX_HOPS - packet[PacketAt.Ttl])
+    )
+  }
+
+  /** On crowded air, a best-effort packet is. Losing a part would waste the others, or only bring it again. */
+  private isExpendable(packet: Buffer): boolean {
+    const crowded = this.context.now - this.link.transmitter.crowdedAt <= CROWDED_MEMORY_MS
+    return crowded && packet[HopAt.Kind] === Kind.Data && !(packet[PacketAt.Flags] & Flag.Parted)
   }
 
   // Salvage.
@@ -132,7 +137,7 @@ export class RefinedMpAomdv extends MpAomdv {
       this.forward(packet, context.id)
     } else if (this.heartbeats.flowTo(target)) {
       this.discovery.hold(packet)
-    } else if (upstream === NOBODY || upstream === context.id) {
+    } else if (upstream === NOBODY || upstream === context.id || this.isExpendable(packet)) {
       context.drop(packet, Reason.LinkBroken)
     } else {
       packet[PacketAt.Flags] |= Flag.Bounced
