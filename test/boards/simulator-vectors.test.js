@@ -30,7 +30,10 @@ test.for(Object.keys(RECORD_VECTORS))("the simulator's radio socket: %s", name =
     onReady() {},
   })
   const settle = () => scheduler.runUntil(scheduler.now + 100_000)
-  const settled = act => (...args) => settle(act(...args))
+  const settled =
+    act =>
+    (...args) =>
+      settle(act(...args))
   settle(socket.open())
   playVector(RECORD_VECTORS[name], {
     own: macOf(1).toString("hex"),

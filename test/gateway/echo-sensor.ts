@@ -8,7 +8,7 @@ let command = ""
 mesh.onMessage(message => {
   command = `${message.payload.length} ${message.payload.toString().slice(0, 12)}`
 })
-for (let reading = 0; ; ) {
+for (let reading = 0; ;) {
   try {
     await mesh.sendReliable(1, JSON.stringify({ reading, command }))
     reading++

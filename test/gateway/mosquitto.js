@@ -34,12 +34,17 @@ export async function mosquitto(context, configure = () => ["allow_anonymous tru
     },
     /** A client with a lasting session. `on(topic)` gives what it has had on that topic so far. */
     async subscribe(filter) {
-      const client = await mqtt.connectAsync(broker.url, { clean: false, clientId: "watcher", reconnectPeriod: 200 })
+      const client = await mqtt.connectAsync(broker.url, {
+        clean: false,
+        clientId: "watcher",
+        reconnectPeriod: 200,
+      })
       const got = []
       client.on("message", (topic, payload) => got.push([topic, payload.toString()])).on("error", () => {})
       await client.subscribeAsync(filter, { qos: 1 })
       onTestFinished(() => client.endAsync(true))
-      const on = topic => got.filter(([name]) => name === topic).map(([, text]) => (text[0] === "{" ? JSON.parse(text) : text))
+      const on = topic =>
+        got.filter(([name]) => name === topic).map(([, text]) => (text[0] === "{" ? JSON.parse(text) : text))
       return { client, on }
     },
   }

@@ -5,7 +5,10 @@ import { enablePacketsFrame, encodeUsbFrame, UsbDecoder } from "../../cli/usb/us
 
 function decode(...pieces) {
   const got = []
-  const decoder = new UsbDecoder({ frame: frame => got.push(Buffer.from(frame)), console: line => got.push(line) })
+  const decoder = new UsbDecoder({
+    frame: frame => got.push(Buffer.from(frame)),
+    console: line => got.push(line),
+  })
   for (const piece of pieces) decoder.push(piece)
   return got
 }
@@ -25,7 +28,11 @@ test("frames and console lines come through, however the bytes are cut", () => {
   const data = fc.array(fc.constantFrom(0xfe, 0xfd, 0xfc, 0xf8, 0x0a, 0), { maxLength: 236, size: "max" })
   const property = fc.property(data, fc.nat(500), (bytes, cut) => {
     const frame = frameOf(Uint8Array.from(bytes))
-    const line = Buffer.concat([Buffer.from("bo"), encodeUsbFrame(frame), Buffer.from("\xfe\xfbot\r\n", "latin1")])
+    const line = Buffer.concat([
+      Buffer.from("bo"),
+      encodeUsbFrame(frame),
+      Buffer.from("\xfe\xfbot\r\n", "latin1"),
+    ])
     expect(decode(line.subarray(0, cut), line.subarray(cut))).toEqual([frame, "boot"])
   })
   fc.assert(property, { seed: 1 })

@@ -122,7 +122,10 @@ describe("a reliable send ends in a verdict:", () => {
 
 describe("no message is seen twice", () => {
   test("when its retry comes after more senders than the receiver can remember", () => {
-    const network = new Network({ settings: { maxSenders: 4 }, links: range(1, 7).map(to => ({ from: 0, to })) })
+    const network = new Network({
+      settings: { maxSenders: 4 },
+      links: range(1, 7).map(to => ({ from: 0, to })),
+    })
     network.runUntil(1)
     const listen = network.deafen(1, isKind(Kind.Receipt))
     for (const from of range(1, 7)) {
