@@ -1,4 +1,4 @@
-import { aodv } from "../src/routing/aodv/aodv.js"
+import { aodv } from "../src/routing/aodv/single-path.js"
 import { aomdv } from "../src/routing/aomdv/aomdv.js"
 import { oaomdv } from "../src/routing/aomdv/oaomdv.js"
 import { failsafe } from "../src/routing/failsafe/failsafe.js"

@@ -51,7 +51,7 @@ export class Inbox {
     private readonly router: Router,
     private readonly deliver: Deliver,
   ) {
-    this.senders = new Senders(context)
+    this.senders = new Senders(context, router.stragglers)
   }
 
   /** Takes a Data packet for this node, or a Flood. */

@@ -1,7 +1,7 @@
 // The stock sensor node on AODV.
 
 import { startMeshWith } from "../device/mesh.js"
-import { aodv } from "../routing/aodv/aodv.js"
+import { aodv } from "../routing/aodv/single-path.js"
 import { runSensorNode } from "./sensor-node.js"
 
 await runSensorNode(await startMeshWith(aodv))

@@ -30,15 +30,15 @@ export interface Seeker {
 /** When to ask for routes, and the packets that wait for them. */
 export class Discovery {
   private readonly searches: Search[] = []
-  private readonly held: Buffer[] = []
-  private readonly heldUntil: number[] = []
+  protected readonly held: Buffer[] = []
+  protected readonly heldUntil: number[] = []
   /** The rate limit's clock, which each request moves on. */
   private spentUntil = 0
 
   constructor(
-    private readonly context: Context,
-    private readonly queue: SendQueue,
-    private readonly seeker: Seeker,
+    protected readonly context: Context,
+    protected readonly queue: SendQueue,
+    protected readonly seeker: Seeker,
   ) {}
 
   searchFor(target: number): Search | null {
@@ -127,7 +127,7 @@ export class Discovery {
     return -1
   }
 
-  private take(index: number): Buffer {
+  protected take(index: number): Buffer {
     const packet = this.held[index]
     removeAt(this.held, index)
     removeAt(this.heldUntil, index)

@@ -21,6 +21,7 @@ import { Discovery, type Search, type Seeker } from "./discovery.js"
 import { paperLinkCost } from "./mp.js"
 import { PathAt, RouteAt, type Routes } from "./routes.js"
 import { SEQUENCE_MASK } from "./sequence.js"
+import type { Stragglers } from "./stragglers.js"
 
 /** The layer above: takes packets that are not routing's own and have reached their target. */
 export interface Receiver {
@@ -39,10 +40,12 @@ export abstract class Router implements LinkListener, Seeker {
   readonly routes: Routes
   readonly link: Link
   readonly queue: SendQueue
-  readonly discovery: Discovery
+  discovery: Discovery
   receiver!: Receiver
   /** Takes the radio socket's records that the node itself has no use for. */
   input?: (record: Buffer) => void
+  /** For a protocol whose messages may overtake each other by many seconds. */
+  stragglers?: Stragglers
   /** This node's own sequence number. */
   sequence: number
   /** How long a route lasts after its last use. ns-2's ACTIVE_ROUTE_TIMEOUT. */

@@ -63,13 +63,31 @@ describe("discovery", () => {
     ).toBe("SABCEFD")
   })
 
-  test("two rings and three tries across the network, each waiting twice as long, and then it gives up", () => {
+  test("two rings and four tries across the network, each waiting longer, and then it gives up", () => {
     const net = network("SA DE")
     net.send("S", "D")
-    const seconds = Array.from({ length: 20 }, () => net.run(1, /^S.*(RREQ|drops)/))
+    const seconds = Array.from({ length: 22 }, () => net.run(1, /^S.*(RREQ|drops)/))
     const when = pattern => seconds.flatMap((text, second) => (text.match(pattern) ?? []).map(() => second))
-    expect(when(/RREQ/g)).toEqual([0, 0, 0, 3, 7])
-    expect(when(/drops #\d+: noRoute/g)).toEqual([16])
+    expect(when(/RREQ/g)).toEqual([0, 0, 1, 3, 6, 12])
+    expect(when(/drops #\d+: noRoute/g)).toEqual([19])
+  })
+
+  test("after a failed search, packets wait out a hold-down of 10 s", () => {
+    const net = network("SA DE")
+    net.send("S", "D")
+    net.run(21)
+    net.setMp({ AD: 0.5 })
+    net.send("S", "D")
+    expect(net.run(8, /RREQ|drops|receives/)).toBe("")
+    expect(net.run(2, /drops|receives/)).toBe("D receives #1")
+  })
+
+  test("more packets may wait for a route than the send queue holds, and the oldest go first", () => {
+    const net = network("SA DE", { queueFrames: 6 })
+    for (let i = 0; i < 10; i++) net.send("S", "D")
+    expect(net.run(1, /drops/)).toBe("")
+    for (let i = 0; i < 60; i++) net.send("S", "D")
+    expect(net.run(1, /drops/)).toMatch(/^S drops #0: noRoute\nS drops #1: noRoute/)
   })
 
   test("a route lasts while it is used, and expires when it is not", () => {

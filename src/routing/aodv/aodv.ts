@@ -9,7 +9,7 @@ import { AdvertAt, HopAt, Kind, MAX_HOPS, newPacket, PacketAt } from "../../wire
 import type { Search } from "../discovery.js"
 import { RequestAt, Requests } from "../requests.js"
 import { Router } from "../router.js"
-import { MAX_ROUTES, NOT_ADVERTISED, PathAt, RouteAt, Routes } from "../routes.js"
+import { NOT_ADVERTISED, PathAt, RouteAt, type Routes } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
 import { Breaks } from "./breaks.js"
 import {
@@ -26,10 +26,6 @@ import {
 import { Hellos } from "./hellos.js"
 import { AodvFlag, hopsOf, RrepAt, RreqAt, UNKNOWN_SEQUENCE } from "./packets.js"
 import { ReplyTimes } from "./reply-times.js"
-
-export function aodv(context: Context, ready: Buffer): Router {
-  return new Aodv(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
-}
 
 /** Nothing here counts on a route having just one path, so AODV's multipath descendants can extend it. */
 export class Aodv extends Router {
@@ -98,7 +94,8 @@ export class Aodv extends Router {
     const routes = this.routes
     const route = routes.find(target)
     if (!route) return UNKNOWN_SEQUENCE
-    if (!routes.usable(target) && routes.rows[route + RouteAt.Advertised] !== NOT_ADVERTISED) {
+    const isLost = !routes.usable(target) && routes.rows[route + RouteAt.Advertised] !== NOT_ADVERTISED
+    if (isLost && !this.breaks.keepsSequence(target)) {
       routes.renew(target, nextSequence(routes.rows.getAt(route + RouteAt.Sequence, "u32")))
     }
     return routes.rows.getAt(route + RouteAt.Sequence, "u32")
@@ -136,6 +133,11 @@ export class Aodv extends Router {
     if (attempts < rings) return this.sendRequest(target, firstTtl + attempts * TTL_INCREMENT)
     if (attempts - rings > RREQ_RETRIES) return 0
     return Math.min(this.sendRequest(target, MAX_HOPS) << (attempts - rings), MAX_REPLY_WAIT_MS)
+  }
+
+  /** A local repair's first request. Returns how long to wait. */
+  askNearby(target: number, ttl: number): number {
+    return this.sendRequest(target, ttl)
   }
 
   /** Returns how long a reply may take. */

@@ -23,6 +23,10 @@ interface Repair {
 
 export class Breaks {
   localRepair: boolean
+  /** The RFC moves the sequence number on before a repair. ns-2 does not, so relays may answer with old routes. */
+  renewsToRepair = true
+  /** In ns-2, a packet that fails at a former next hop has the present route repaired too. */
+  blamesAnyHop = false
   private readonly errors: Errors
   /** Each has a search, and there are no more of them than that: when full, the oldest goes. */
   private readonly repairs: Repair[] = []
@@ -90,7 +94,7 @@ export class Breaks {
     const upstream = routes.rows.getAt(path + PathAt.Upstream, "u16")
     if (upstream !== NOBODY) this.errors.addPrecursor(target, upstream)
     routes.remove(route, path)
-    if (routes.rows[route + RouteAt.PathCount]) return
+    if (routes.rows[route + RouteAt.PathCount] || this.keepsSequence(target)) return
     const known = routes.rows.getAt(route + RouteAt.Sequence, "u32")
     const sequence = reported >= 0 && isNewer(reported, known) ? reported : nextSequence(known)
     routes.renew(target, sequence)
@@ -102,9 +106,11 @@ export class Breaks {
   /** Keeps a packet that `neighbour` did not take, if its route is being repaired or may be. Other routes stay. */
   holdForRepair(packet: Buffer, neighbour: number): boolean {
     const target = packet.getAt(PacketAt.Target, "u16")
-    if (this.mayRepair(packet, neighbour)) {
+    const route = this.blamesAnyHop ? this.router.routes.usable(target) : 0
+    const blamed = route ? this.router.nextHop(route) : neighbour
+    if (this.mayRepair(packet, blamed)) {
       this.startRepair(packet)
-      this.losePath(target, neighbour, UNKNOWN_SEQUENCE)
+      this.losePath(target, blamed, UNKNOWN_SEQUENCE)
     }
     if (packet[HopAt.Kind] !== Kind.Data || !this.isRepairing(target)) return false
     this.router.discovery.hold(packet)
@@ -113,6 +119,11 @@ export class Breaks {
 
   isRepairing(target: number): boolean {
     return this.repairOf(target) >= 0 && this.router.discovery.searchFor(target) !== null
+  }
+
+  /** Whether the route has lost its path but not its sequence number, under which only one as short is taken. */
+  keepsSequence(target: number): boolean {
+    return !this.renewsToRepair && this.isRepairing(target)
   }
 
   /**
@@ -124,7 +135,7 @@ export class Breaks {
     const router = this.router
     const index = this.repairOf(target)
     const waitMs =
-      attempts === 0 ? router.sendRequest(target, this.repairs[index].ttl) : router.widenSearch(search)
+      attempts === 0 ? router.askNearby(target, this.repairs[index].ttl) : router.widenSearch(search)
     if (waitMs > 0) return waitMs
     removeAt(this.repairs, index)
     this.errors.report(target, router.wantedSequence(target), 0)

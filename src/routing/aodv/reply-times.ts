@@ -26,16 +26,21 @@ export class ReplyTimes {
 
   /** Notes a request of ours. Returns its RING_TRAVERSAL_TIME. */
   start(request: Buffer): number {
+    const hopMs = Math.max(NODE_TRAVERSAL_MS, this.hopMs(request.getAt(PacketAt.Target, "u16")))
+    this.asked.claim(request.getAt(PacketAt.Id, "u16"), this.context.now, Infinity)
+    return Math.min(ringTraversalMs(request[PacketAt.Ttl], hopMs), MAX_REPLY_WAIT_MS)
+  }
+
+  /** What the last replies from `destination` took for each hop, there and back. */
+  hopMs(destination: number): number {
     const rows = this.history.rows
-    const row = this.history.find(request.getAt(PacketAt.Target, "u16"))
+    const row = this.history.find(destination)
     let sum = 0
     let count = 0
     while (row && count < SAMPLES && rows.getAt(row + RowAt.End + 2 * count, "u16")) {
       sum += rows.getAt(row + RowAt.End + 2 * count++, "u16")
     }
-    const hopMs = Math.max(NODE_TRAVERSAL_MS, Math.floor(sum / Math.max(count, 1)))
-    this.asked.claim(request.getAt(PacketAt.Id, "u16"), this.context.now, Infinity)
-    return Math.min(ringTraversalMs(request[PacketAt.Ttl], hopMs), MAX_REPLY_WAIT_MS)
+    return count ? Math.floor(sum / count) : NODE_TRAVERSAL_MS
   }
 
   /** Notes a reply that has brought us a route. */

@@ -1,0 +1,45 @@
+import { removeAt } from "../../wire/bytes.js"
+import { Reason } from "../../wire/events.js"
+import { PacketAt } from "../../wire/packets.js"
+import { Discovery } from "../discovery.js"
+import type { Retries } from "./retries.js"
+
+/** ns-2's AODV_RTQ_MAX_LEN. */
+const MAX_HELD = 64
+
+/**
+ * As in ns-2, packets that wait for a route take no places in the send queue. The two still share the pool, and an
+ * eighth of it, a guess, is left for requests and for other routes' packets. When full, the oldest goes.
+ */
+export class RouteBuffer extends Discovery {
+  retries!: Retries
+
+  override hold(packet: Buffer): void {
+    const { context, held, queue } = this
+    const target = packet.getAt(PacketAt.Target, "u16")
+    this.seek(target)
+    // A source's next packet, unlike a relay's, does not wait for the timer to notice that a request has timed out.
+    const search = packet.getAt(PacketAt.Origin, "u16") === context.id ? this.searchFor(target) : null
+    if (search && this.retries.mayAsk(target)) search.dueAt = context.after(0)
+    while (held.length === MAX_HELD || (held.length > 0 && 8 * queue.spareBytes < queue.poolBytes)) {
+      context.drop(this.take(0), Reason.NoRoute)
+    }
+    if (queue.spareBytes <= 0) return context.drop(packet, Reason.QueueFull)
+    held.push(packet)
+    this.heldUntil.push(context.after(this.seeker.maxWaitMs))
+    this.charge(packet, 1)
+  }
+
+  protected override take(index: number): Buffer {
+    const packet = this.held[index]
+    removeAt(this.held, index)
+    removeAt(this.heldUntil, index)
+    this.charge(packet, -1)
+    return packet
+  }
+
+  private charge(packet: Buffer, sign: number): void {
+    this.queue.account(packet, sign)
+    this.queue.frames -= sign
+  }
+}

@@ -1,0 +1,42 @@
+// The `aodv` protocol: one path to each destination, and ns-2's way of waiting for it. docs/ns2.md compares the two.
+
+import type { Context } from "../../link/context.js"
+import type { Search } from "../discovery.js"
+import type { Router } from "../router.js"
+import { MAX_ROUTES, PathAt, Routes } from "../routes.js"
+import { Stragglers } from "../stragglers.js"
+import { Aodv } from "./aodv.js"
+import { Retries } from "./retries.js"
+import { RouteBuffer } from "./route-buffer.js"
+
+export function aodv(context: Context, ready: Buffer): Router {
+  return new SinglePath(context, ready)
+}
+
+class SinglePath extends Aodv {
+  private readonly retries: Retries
+
+  constructor(context: Context, ready: Buffer) {
+    super(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
+    const buffer = new RouteBuffer(context, this.queue, this)
+    this.discovery = buffer
+    this.retries = buffer.retries = new Retries(context, this)
+    this.breaks.renewsToRepair = false
+    this.breaks.blamesAnyHop = true
+    this.stragglers = new Stragglers(context)
+  }
+
+  override widenSearch(search: Search): number {
+    return this.retries.ask(search.target)
+  }
+
+  override askNearby(target: number, ttl: number): number {
+    return this.retries.askWithin(target, ttl)
+  }
+
+  override found(target: number): void {
+    this.retries.reset(target)
+    this.breaks.endRepair(target)
+    this.discovery.found(target)
+  }
+}
