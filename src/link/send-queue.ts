@@ -49,7 +49,7 @@ export class SendQueue {
   readonly capacity: number
   /** Room taken, also by the packets that the router holds while it looks for a route. */
   frames = 0
-  readonly poolBytes: number
+  poolBytes: number
   /** What is left of the pool. The last packet to get in may take it below 0. */
   spareBytes: number
   /** After `next` has found nothing: when to ask again. */

@@ -9,6 +9,9 @@ import { Aodv } from "./aodv.js"
 import { Retries } from "./retries.js"
 import { RouteBuffer } from "./route-buffer.js"
 
+/** Its tables take 24 kB of the VM's heap, and boards in the simulator ran out with the usual pool full. */
+const MAX_POOL_BYTES = 27_000
+
 export function aodv(context: Context, ready: Buffer): Router {
   return new SinglePath(context, ready)
 }
@@ -18,7 +21,9 @@ class SinglePath extends Aodv {
 
   constructor(context: Context, ready: Buffer) {
     super(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
-    const buffer = new RouteBuffer(context, this.queue, this)
+    const queue = this.queue
+    queue.poolBytes = queue.spareBytes = Math.min(queue.poolBytes, MAX_POOL_BYTES)
+    const buffer = new RouteBuffer(context, queue, this)
     this.discovery = buffer
     this.retries = buffer.retries = new Retries(context, this)
     this.breaks.renewsToRepair = false
