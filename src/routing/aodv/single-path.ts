@@ -9,8 +9,8 @@ import { Aodv } from "./aodv.js"
 import { Retries } from "./retries.js"
 import { RouteBuffer } from "./route-buffer.js"
 
-/** Its tables take 24 kB of the VM's heap, and boards in the simulator ran out with the usual pool full. */
-const MAX_POOL_BYTES = 27_000
+/** The rest of the stack takes 24 kB, and with long frames a VM in the simulator runs out at about 50 kB in use. */
+const MAX_POOL_BYTES = 22_000
 
 export function aodv(context: Context, ready: Buffer): Router {
   return new SinglePath(context, ready)
