@@ -1,9 +1,10 @@
 // The package as a user gets it, outside the checkout. npm takes dependencies from its cache where it can.
 
-import { spawnSync } from "node:child_process"
+import { execFile } from "node:child_process"
 import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { pathToFileURL } from "node:url"
+import { promisify } from "node:util"
 import { expect, test } from "vitest"
 import { packagePath } from "../../sim/package.js"
 import { needProgram, scratchFolder } from "../support/programs.js"
@@ -27,8 +28,11 @@ const env = {
 
 /** Returns a function that runs a command in `cwd`, expects success and gives its output. */
 function shellIn(context, cwd) {
-  return (command, ...args) => {
-    const { status, stdout, stderr } = spawnSync(command, args, { cwd, env, encoding: "utf8" })
+  return async (command, ...args) => {
+    // An install can take minutes, and a worker that blocks for one is taken for dead.
+    const ended = await promisify(execFile)(command, args, { cwd, env }).catch(failure => failure)
+    const { stdout, stderr } = ended
+    const status = ended instanceof Error ? (ended.code ?? ended.signal) : 0
     if (status !== 0 && NO_REGISTRY.test(stderr) && !process.env.CI)
       context.skip("npm cannot reach its registry")
     expect(status, `${command} ${args.join(" ")}\n${stdout}${stderr}`).toBe(0)
@@ -43,9 +47,9 @@ function gitUrl(context) {
   return pathToFileURL(packagePath()).href
 }
 
-function tarball(context) {
+async function tarball(context) {
   const folder = scratchFolder()
-  shellIn(context, packagePath())("npm", "pack", "--ignore-scripts", "--pack-destination", folder)
+  await shellIn(context, packagePath())("npm", "pack", "--ignore-scripts", "--pack-destination", folder)
   return join(folder, readdirSync(folder)[0])
 }
 
@@ -61,7 +65,7 @@ defineScenario({ engine: "steam" })
 test.for([
   ["an npm pack tarball", tarball],
   ["a git URL", context => `git+${gitUrl(context)}`],
-])("a new project works with the package from %s", { timeout: TIMEOUT_MS }, ([, source], context) => {
+])("a new project works with the package from %s", { timeout: TIMEOUT_MS }, async ([, source], context) => {
   if (source !== tarball && !process.env.CI) context.skip("it builds everything again; set CI=1 to run it")
   const project = scratchFolder()
   const run = shellIn(context, project)
@@ -71,28 +75,30 @@ test.for([
     join(project, "package.json"),
     JSON.stringify({ name: "garden", version: "1.0.0", type: "module" }),
   )
-  run("npm", "install", source(context))
+  await run("npm", "install", await source(context))
 
-  const bundled = JSON.parse(run(bin("mpmesh"), "sim", "three-paths", "--duration", "5", "--json"))
+  const bundled = JSON.parse(await run(bin("mpmesh"), "sim", "three-paths", "--duration", "5", "--json"))
   expect(bundled).toMatchObject({ engine: "bytecode", crashes: [] })
   expect(bundled.delivered).toBeGreaterThan(0)
 
   mkdirSync(join(project, "src"))
   writeFileSync(join(project, "devsconfig.json"), "{}")
   copyFileSync(example("hello.ts"), join(project, "src", "main.ts"))
-  run(bin("devs"), "build")
+  await run(bin("devs"), "build")
   expect(existsSync(join(project, ".devicescript", "bin", "bytecode.devs"))).toBe(true)
-  expect(run(bin("mpmesh"), "sim", "--program", "src/main.ts", "--duration", "5")).toContain(
+  expect(await run(bin("mpmesh"), "sim", "--program", "src/main.ts", "--duration", "5")).toContain(
     "node 1: 4 says hello",
   )
 
   if (source !== tarball) return
   for (const name of ["hello.ts", "hello.test.js"]) copyFileSync(example(name), join(project, "src", name))
-  expect(run(process.execPath, "--test", "--test-reporter=tap", "src/hello.test.js")).toContain("# pass 1")
+  expect(await run(process.execPath, "--test", "--test-reporter=tap", "src/hello.test.js")).toContain(
+    "# pass 1",
+  )
   writeFileSync(join(project, "typed.ts"), TYPED)
   const nodeTypes = ["--typeRoots", packagePath("node_modules", "@types"), "--types", "node"]
   const options = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", ...nodeTypes]
-  run(process.execPath, packagePath("node_modules", "typescript", "bin", "tsc"), ...options, "typed.ts")
+  await run(process.execPath, packagePath("node_modules", "typescript", "bin", "tsc"), ...options, "typed.ts")
 })
 
 // Each of these installs and builds everything once more.
@@ -106,8 +112,10 @@ test.runIf(process.env.CI).for([
       [process.execPath, "bin/mpmesh.js", "sim", "three-paths"],
     ],
   ],
-])("a fresh clone sets itself up for %s", { timeout: TIMEOUT_MS }, ([, commands], context) => {
+])("a fresh clone sets itself up for %s", { timeout: TIMEOUT_MS }, async ([, commands], context) => {
   const run = shellIn(context, scratchFolder())
-  run("git", "clone", "--quiet", gitUrl(context), ".")
-  expect(commands.map(command => run(...command)).at(-1)).toMatch(/delivered|passed/i)
+  await run("git", "clone", "--quiet", gitUrl(context), ".")
+  let output
+  for (const command of commands) output = await run(...command)
+  expect(output).toMatch(/delivered|passed/i)
 })
