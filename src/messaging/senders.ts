@@ -60,14 +60,14 @@ export class Senders extends Table {
       if (window & (1 << behind)) return DUPLICATE
       window |= 1 << behind
     } else if (window && behind <= ID_MASK >> 1) {
-      if (!stragglers || !stragglers.isMissing(key, id)) return Reason.Late
+      if (!stragglers || !stragglers.awaits(key, id)) return Reason.Late
     } else if (mark) {
       const ahead = -behind & ID_MASK
       window = (ahead < WINDOW ? (window << ahead) & ALL_BITS : 0) | 1
       rows.setAt(row + SenderAt.HighestId, "u16", id)
     }
     if (!mark) return 0
-    if (stragglers) stragglers.mark(key, id, rows.getAt(row + SenderAt.HighestId, "u16"))
+    if (stragglers) stragglers.arrived(key, id, rows.getAt(row + SenderAt.HighestId, "u16"))
     rows.setAt(row + SenderAt.Window, "i32", window)
     rows.setAt(row + RowAt.KeepUntil, "u32", now + LINGER_MS + (reliable ? RELIABLE_LIFETIME_MS : 0))
     // A boot that goes on sending long after its successor appeared is another board.

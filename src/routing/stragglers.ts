@@ -26,14 +26,14 @@ export class Stragglers extends Table {
   }
 
   /** Whether the message has certainly not been delivered. */
-  isMissing(key: number, id: number): boolean {
+  awaits(key: number, id: number): boolean {
     const row = this.find(key)
     if (!row || this.behind(row, id) >= SPAN) return false
     return (this.rows[byteOf(row, id)] & (1 << (id & 7))) !== 0
   }
 
   /** Must hear of every delivery. Nothing up to `highestId`, the sender's, is missing in a new row. */
-  mark(key: number, id: number, highestId: number): void {
+  arrived(key: number, id: number, highestId: number): void {
     if (id >= RELIABLE_ID) return
     const rows = this.rows
     const now = this.context.now
