@@ -41,7 +41,7 @@ interface Joining {
 
 /** The receiving end: joins parts, delivers each message once, and answers reliable ones. */
 export class Inbox {
-  private readonly senders: Senders
+  private readonly senders: Pick<Senders, "check">
   private readonly joining: Joining[] = []
   /** The parts that we have of the message last taken. */
   private parts = 0
@@ -51,7 +51,7 @@ export class Inbox {
     private readonly router: Router,
     private readonly deliver: Deliver,
   ) {
-    this.senders = new Senders(context, router.stragglers)
+    this.senders = router.senders ?? new Senders(context)
   }
 
   /** Takes a Data packet for this node, or a Flood. */

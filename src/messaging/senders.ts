@@ -1,11 +1,10 @@
 import type { Context } from "../link/context.js"
 import { FIRST_ROW, RowAt, Table } from "../link/table.js"
-import type { Stragglers } from "../routing/stragglers.js"
 import { Reason } from "../wire/events.js"
 import { MessageAt, PacketAt, RELIABLE_ID } from "../wire/packets.js"
 import { DEFAULT_SENDERS } from "../wire/settings.js"
 
-const enum SenderAt {
+export const enum SenderAt {
   HighestId = 10,
   /** Bit n is set if the message n before the highest has been delivered. */
   Window = 12,
@@ -32,16 +31,13 @@ export const DUPLICATE = -1
  * could still come; when all are that young, a new sender is turned away, so no message is ever seen twice.
  */
 export class Senders extends Table {
-  constructor(
-    private readonly context: Context,
-    private readonly stragglers?: Stragglers,
-  ) {
+  constructor(private readonly context: Context) {
     super(context.settings.maxSenders ?? DEFAULT_SENDERS, SenderAt.End)
   }
 
   /** 0 if the packet's message is new, DUPLICATE, or why it cannot be taken. With `mark`, it is new no more. */
   check(packet: Buffer, mark: boolean): number {
-    const { rows, stragglers } = this
+    const rows = this.rows
     const now = this.context.now
     const origin = packet.getAt(PacketAt.Origin, "u16")
     const id = packet.getAt(PacketAt.Id, "u16")
@@ -60,14 +56,13 @@ export class Senders extends Table {
       if (window & (1 << behind)) return DUPLICATE
       window |= 1 << behind
     } else if (window && behind <= ID_MASK >> 1) {
-      if (!stragglers || !stragglers.awaits(key, id)) return Reason.Late
+      return Reason.Late
     } else if (mark) {
       const ahead = -behind & ID_MASK
       window = (ahead < WINDOW ? (window << ahead) & ALL_BITS : 0) | 1
       rows.setAt(row + SenderAt.HighestId, "u16", id)
     }
     if (!mark) return 0
-    if (stragglers) stragglers.arrived(key, id, rows.getAt(row + SenderAt.HighestId, "u16"))
     rows.setAt(row + SenderAt.Window, "i32", window)
     rows.setAt(row + RowAt.KeepUntil, "u32", now + LINGER_MS + (reliable ? RELIABLE_LIFETIME_MS : 0))
     // A boot that goes on sending long after its successor appeared is another board.

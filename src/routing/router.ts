@@ -21,7 +21,6 @@ import { Discovery, type Search, type Seeker } from "./discovery.js"
 import { paperLinkCost } from "./mp.js"
 import { PathAt, RouteAt, type Routes } from "./routes.js"
 import { SEQUENCE_MASK } from "./sequence.js"
-import type { Stragglers } from "./stragglers.js"
 
 /** The layer above: takes packets that are not routing's own and have reached their target. */
 export interface Receiver {
@@ -44,8 +43,8 @@ export abstract class Router implements LinkListener, Seeker {
   receiver!: Receiver
   /** Takes the radio socket's records that the node itself has no use for. */
   input?: (record: Buffer) => void
-  /** For a protocol whose messages may overtake each other by many seconds. */
-  stragglers?: Stragglers
+  /** Takes the place of the inbox's `Senders`, where messages may overtake each other by many seconds. */
+  senders?: { check(packet: Buffer, mark: boolean): number }
   /** This node's own sequence number. */
   sequence: number
   /** How long a route lasts after its last use. ns-2's ACTIVE_ROUTE_TIMEOUT. */

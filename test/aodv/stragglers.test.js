@@ -1,14 +1,14 @@
 import fc from "fast-check"
 import { expect, test } from "vitest"
-import { DUPLICATE, Senders } from "../../src/messaging/senders.js"
-import { Stragglers } from "../../src/routing/stragglers.js"
+import { DUPLICATE } from "../../src/messaging/senders.js"
+import { Stragglers } from "../../src/messaging/stragglers.js"
 import { Reason } from "../../src/wire/events.js"
 import { Kind, MessageAt, newPacket } from "../../src/wire/packets.js"
 
 /** Returns a function that offers a message as the inbox does, and gives the outcome. */
 function receiver() {
   const context = { now: 100_000, settings: {} }
-  const senders = new Senders(context, new Stragglers(context))
+  const senders = new Stragglers(context)
   return (origin, id) => {
     const packet = newPacket(Kind.Data, MessageAt.End, origin, 0, id & 0x7fff)
     return senders.check(packet, false) || senders.check(packet, true)

@@ -1,10 +1,10 @@
 // The `aodv` protocol: one path to each destination, and ns-2's way of waiting for it. docs/ns2.md compares the two.
 
 import type { Context } from "../../link/context.js"
+import { Stragglers } from "../../messaging/stragglers.js"
 import type { Search } from "../discovery.js"
 import type { Router } from "../router.js"
 import { MAX_ROUTES, PathAt, Routes } from "../routes.js"
-import { Stragglers } from "../stragglers.js"
 import { Aodv } from "./aodv.js"
 import { Retries } from "./retries.js"
 import { RouteBuffer } from "./route-buffer.js"
@@ -28,7 +28,7 @@ class SinglePath extends Aodv {
     this.retries = buffer.retries = new Retries(context, this)
     this.breaks.renewsToRepair = false
     this.breaks.blamesAnyHop = true
-    this.stragglers = new Stragglers(context)
+    this.senders = new Stragglers(context)
   }
 
   override widenSearch(search: Search): number {

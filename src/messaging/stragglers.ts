@@ -1,6 +1,8 @@
 import type { Context } from "../link/context.js"
 import { RowAt, Table } from "../link/table.js"
-import { RELIABLE_ID } from "../wire/packets.js"
+import { Reason } from "../wire/events.js"
+import { MessageAt, PacketAt, RELIABLE_ID } from "../wire/packets.js"
+import { SenderAt, Senders } from "./senders.js"
 
 /** When all have been heard within `KEEP_MS`, a further sender gets no row, and its stragglers are dropped. */
 const MAX_SENDERS = 16
@@ -18,23 +20,37 @@ const enum StragglerAt {
 
 /**
  * The best-effort messages that have yet to come from each sender, far behind the window of `Senders`. A relay may
- * hold some for many seconds while it repairs a route, and later ones go another way. `key` is the sender's in `Senders`.
+ * hold some for many seconds while it repairs a route, and later ones go another way.
  */
 export class Stragglers extends Table {
+  private readonly senders: Senders
+
   constructor(private readonly context: Context) {
     super(MAX_SENDERS, StragglerAt.End)
+    this.senders = new Senders(context)
+  }
+
+  /** As `Senders.check`, but a late message that is still awaited is new. */
+  check(packet: Buffer, mark: boolean): number {
+    const senders = this.senders
+    const outcome = senders.check(packet, mark)
+    const id = packet.getAt(PacketAt.Id, "u16")
+    if (id >= RELIABLE_ID) return outcome
+    const key = (packet.getAt(PacketAt.Origin, "u16") << 16) | (packet.getAt(MessageAt.Boot, "u16") & 0xfffe)
+    if (outcome && !(outcome === Reason.Late && this.awaits(key, id))) return outcome
+    if (mark) this.arrived(key, id, senders.rows.getAt(senders.find(key) + SenderAt.HighestId, "u16"))
+    return 0
   }
 
   /** Whether the message has certainly not been delivered. */
-  awaits(key: number, id: number): boolean {
+  private awaits(key: number, id: number): boolean {
     const row = this.find(key)
     if (!row || this.behind(row, id) >= SPAN) return false
     return (this.rows[byteOf(row, id)] & (1 << (id & 7))) !== 0
   }
 
   /** Must hear of every delivery. Nothing up to `highestId`, the sender's, is missing in a new row. */
-  arrived(key: number, id: number, highestId: number): void {
-    if (id >= RELIABLE_ID) return
+  private arrived(key: number, id: number, highestId: number): void {
     const rows = this.rows
     const now = this.context.now
     let row = this.find(key)
