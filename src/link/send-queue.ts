@@ -7,9 +7,10 @@ import type { Context } from "./context.js"
 
 /** What a queued packet takes of the VM's heap beside its own bytes. */
 const PACKET_OVERHEAD = 120
-/** The pool's size for each of `queueFrames`, beside a frame's payload; and its limit where frames are large. */
+/** The pool's size for each of `queueFrames`, beside a frame's payload. */
 const POOL_FOR_A_FRAME = 75
-const MAX_POOL_BYTES = 32_000
+/** With long frames, a VM's 64 KiB heap is too fragmented to go on once about 50 kB are in use. */
+const MAX_POOL_BYTES = 22_000
 /** `canSpare` leaves this much, so that routing can always go on. */
 const ROUTING_BYTES = 300
 /** How many neighbours may each have one packet unacknowledged. The rest wait. */
@@ -49,7 +50,7 @@ export class SendQueue {
   readonly capacity: number
   /** Room taken, also by the packets that the router holds while it looks for a route. */
   frames = 0
-  poolBytes: number
+  readonly poolBytes: number
   /** What is left of the pool. The last packet to get in may take it below 0. */
   spareBytes: number
   /** After `next` has found nothing: when to ask again. */

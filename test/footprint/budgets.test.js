@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest"
 import { fullHeapBytes, FullTables, SMALL_SETTINGS } from "../../bench/footprint/full-tables.js"
 import { defaultImage, SUBJECT } from "../../bench/footprint/rig.js"
 import { STEP_LIMIT, survivesLimit } from "../../bench/footprint/steps.js"
+import { defineScenario, simulate } from "../../sim/index.js"
 import { FIRST_ROW, RowAt } from "../../src/link/table.js"
 
 function freeRows({ rows, rowBytes }) {
@@ -47,3 +48,19 @@ describe("with every table full", () => {
     expect(survivesLimit(STEP_LIMIT / 32)).toBe(false)
   })
 })
+
+test.each(["mp-aomdv", "aodv", "aomdv"])(
+  "%s does not run a VM out of memory with a full queue of long packets",
+  protocol => {
+    const flows = [
+      { from: 1, to: 3, interval: 0.002, bytes: 512, jitter: 0.5 },
+      { from: 2, to: 9, interval: 0.02, bytes: 1400, absent: true },
+    ]
+    const links = [2, 3].map(to => ({ from: to - 1, to, rssi: -50 }))
+    const { crashes, drops } = simulate(
+      defineScenario({ radio: "wavelan", protocol, strict: true, duration: 8, links, flows }),
+    )
+    expect(drops.queueFull).toBeGreaterThan(0)
+    expect(crashes).toEqual([])
+  },
+)

@@ -9,9 +9,6 @@ import { Aodv } from "./aodv.js"
 import { Retries } from "./retries.js"
 import { RouteBuffer } from "./route-buffer.js"
 
-/** The rest of the stack takes 24 kB, and with long frames a VM in the simulator runs out at about 50 kB in use. */
-const MAX_POOL_BYTES = 22_000
-
 export function aodv(context: Context, ready: Buffer): Router {
   return new SinglePath(context, ready)
 }
@@ -21,9 +18,7 @@ class SinglePath extends Aodv {
 
   constructor(context: Context, ready: Buffer) {
     super(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
-    const queue = this.queue
-    queue.poolBytes = queue.spareBytes = Math.min(queue.poolBytes, MAX_POOL_BYTES)
-    const buffer = new RouteBuffer(context, queue, this)
+    const buffer = new RouteBuffer(context, this.queue, this)
     this.discovery = buffer
     this.retries = buffer.retries = new Retries(context, this)
     this.breaks.renewsToRepair = false
