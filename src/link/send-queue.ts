@@ -7,6 +7,8 @@ import type { Context } from "./context.js"
 
 /** What a queued packet takes of the VM's heap beside its own bytes. */
 const PACKET_OVERHEAD = 120
+/** A longer one counts twice: the heap is never compacted, and it leaves a hole that little else can use. */
+const LONG_PACKET = 600
 /** The pool's size for each of `queueFrames`, beside a frame's payload. */
 const POOL_FOR_A_FRAME = 75
 /** With long frames, a VM's 64 KiB heap is too fragmented to go on once about 50 kB are in use. */
@@ -83,7 +85,8 @@ export class SendQueue {
   /** Takes (1) or gives back (-1) one packet's room. */
   account(packet: Buffer, sign: number): void {
     this.frames += sign
-    this.spareBytes -= sign * (packet.length + PACKET_OVERHEAD)
+    const size = packet.length
+    this.spareBytes -= sign * (size + (size > LONG_PACKET ? size : PACKET_OVERHEAD))
   }
 
   /** When full, a routing packet pushes out the newest message; any other packet is dropped. */
