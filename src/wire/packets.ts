@@ -57,7 +57,7 @@ export const enum Flag {
   Parted = 8,
   /** Request: an earlier one got no answer, so no relay may hold it back. */
   Insistent = 16,
-  /** Request: other nodes wait for the same target. */
+  /** Request: its target is popular. See routing/mp-aomdv/popularity.ts. */
   Shared = 32,
   /** Error: the path still works, but will not for long. */
   Fading = 64,
