@@ -88,7 +88,9 @@ export async function writeFlash(board: Board, piece: FlashPiece, to: Connection
       echo: true,
     })
     const mac = /^MAC: +((?:[0-9a-f]{2}:){5}[0-9a-f]{2})\s/m.exec(output)?.[1]
-    return { ok, touched: ok || /Writing at|Wrote \d|Erasing|will be erased/.test(output), mac }
+    // devs can exit before it has passed on esptool's last words, so a silent failure may have written too.
+    const silent = /^run: /m.test(output) && !/error|could not|usage/i.test(output)
+    return { ok, touched: ok || silent || /Writing at|Wrote \d|Erasing|will be erased/.test(output), mac }
   } finally {
     process.off("SIGINT", interrupted).off("SIGTERM", interrupted)
     removeFolder()

@@ -13,6 +13,8 @@ for port in $PORTS; do printf 'P: /devices/%s\\nN: %s\\nE: DEVNAME=/dev/%s\\nE: 
 `
 // Its arguments are --port P --baud B write_flash OFFSET FILE.
 const ESPTOOL = `#!/bin/sh
+# devs drops the output of a tool that exits at once, which the real one never does.
+trap '/bin/sleep 0.5' EXIT
 [ "$FAIL" = early ] && echo "A fatal error occurred: No serial data received." && exit 2
 echo "MAC: $MAC"
 echo "Writing at $6... (1 %)"
