@@ -109,7 +109,7 @@ export class Aodv extends Router {
   override carried(packet: Buffer, from: number): void {
     const routes = this.routes
     const back = routes.usable(packet.getAt(PacketAt.Origin, "u16"))
-    if (back && routes.pathWith(back, PathAt.Next, from)) routes.keepAlive(back, this.lifetimeMs)
+    if (back && routes.pathWith(back, PathAt.Next, from)) this.prolong(back, this.lifetimeMs)
     this.hellos.noteTraffic()
   }
 
@@ -165,7 +165,7 @@ export class Aodv extends Router {
     if (this.learn(packet, from, REVERSE_ROUTE_MS)) this.found(origin)
     const back = routes.usable(origin)
     if (!back) return
-    routes.keepAlive(back, REVERSE_ROUTE_MS)
+    this.prolong(back, REVERSE_ROUTE_MS)
     const route = routes.usable(target)
     if (target === this.context.id) {
       this.answer(packet, back, request)
@@ -264,7 +264,7 @@ export class Aodv extends Router {
     const next = this.nextHop(back)
     this.advertise(reply, route)
     this.breaks.addPrecursor(route, next)
-    this.routes.keepAlive(back, REVERSE_ROUTE_MS)
+    this.prolong(back, REVERSE_ROUTE_MS)
     this.queue.add(next, reply, 0)
   }
 
@@ -295,5 +295,11 @@ export class Aodv extends Router {
 
   override stranded(packet: Buffer, from: number): void {
     this.breaks.stranded(packet, from)
+  }
+
+  /** No message leaves on a route back, so an observer must be told that it lasts longer. */
+  private prolong(back: number, lifetimeMs: number): void {
+    this.routes.keepAlive(back, lifetimeMs)
+    this.routes.changed(back)
   }
 }
