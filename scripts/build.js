@@ -8,7 +8,17 @@ import { join } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
 import { fileURLToPath } from "node:url"
 
-const INPUTS = ["bench", "cli", "scripts", "sim", "src", "viewer", "package-lock.json", "tsconfig.json"]
+const INPUTS = [
+  "benchmarks",
+  "cli",
+  "files",
+  "scripts",
+  "sim",
+  "src",
+  "tools",
+  "package-lock.json",
+  "tsconfig.json",
+]
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const dist = join(root, "dist")
@@ -38,7 +48,7 @@ async function build() {
   const esbuild = await import("esbuild")
   await esbuild.build({
     absWorkingDir: root,
-    entryPoints: ["run", "plan", "sweep"].map(page => ({ in: `viewer/${page}/main.ts`, out: page })),
+    entryPoints: ["run", "plan", "sweep"].map(page => ({ in: `tools/viewer/${page}/main.ts`, out: page })),
     outdir: "dist/viewer",
     bundle: true,
     minify: true,
@@ -49,7 +59,7 @@ async function build() {
   const { bundleCommand } = await import("./bundle-command.js")
   await bundleCommand(root)
 
-  const { bundledProgram, compileProgram } = await import("../dist/sim/engine/compiler.js")
+  const { bundledProgram, compileProgram } = await import("../dist/sim/board/engine/compiler.js")
   compileProgram(bundledProgram("main"))
   writeFileSync(stamp, inputs)
 }

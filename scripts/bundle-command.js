@@ -1,5 +1,5 @@
 // Node takes longer to find and link the command's 300 modules than to simulate a minute, so they are
-// joined into a few chunks in dist/command/. The library, and a sweep's workers, use dist/sim/ as it is.
+// joined into a few chunks in dist/command/. The library, and a sweep's workers, use the rest of dist/ as it is.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { build } from "esbuild"

@@ -2,7 +2,7 @@
 
 import type { Socket } from "node:net"
 import { setTimeout as sleep } from "node:timers/promises"
-import { InputError } from "../errors.js"
+import { InputError } from "../../files/errors.js"
 import type { Scenario } from "../scenario/types.js"
 import { US_PER_MS, US_PER_S } from "../scheduler.js"
 import { Simulation, type SimulationOptions } from "../simulation.js"

@@ -3,7 +3,7 @@
 import { once } from "node:events"
 import { type AddressInfo, createServer, type Socket } from "node:net"
 import { OpenAt, RECORD_VERSION, RecordAt, RecordType } from "../../src/wire/records.js"
-import { InputError } from "../errors.js"
+import { InputError } from "../../files/errors.js"
 import type { BenchAddress } from "./address.js"
 
 /** Connections that have yet to say who they are. When full, the oldest is closed. */

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net"
-import type { Firmware, Machine } from "../engine/firmware.js"
+import type { Firmware, Machine } from "../board/engine/firmware.js"
 
 /** A board that has not read this much is not going to. Credits keep a healthy one far below it. */
 const MAX_UNSENT_BYTES = 64 * 1024

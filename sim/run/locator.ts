@@ -6,7 +6,7 @@ import { newRecord, PositionAt, RecordType } from "../../src/wire/records.js"
 import type { SimListener } from "../events.js"
 import { positionAt } from "../radio/mobility.js"
 import { type Scheduler, US_PER_S } from "../scheduler.js"
-import type { Board } from "./board.js"
+import type { Board } from "../board/board.js"
 
 /** A common GPS module's rate. */
 const FIX_GAP_US = US_PER_S

@@ -8,7 +8,7 @@ import { RELIABLE_ID } from "../../src/wire/packets.js"
 import { EventAt, RSSI_PER_DB } from "../../src/wire/records.js"
 import type { Emit } from "../events.js"
 import { US_PER_MS } from "../scheduler.js"
-import type { Board } from "./board.js"
+import type { Board } from "../board/board.js"
 import type { Ledger } from "./ledger.js"
 
 export function readNote(record: Buffer, board: Board, nowUs: number, ledger: Ledger, emit: Emit): void {

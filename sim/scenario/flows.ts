@@ -2,7 +2,7 @@
 
 import { distanceM } from "../radio/mobility.js"
 import { Random } from "../random.js"
-import type { KeyPath } from "../text/schema.js"
+import type { KeyPath } from "../../files/schema.js"
 import { LIMITS } from "./limits.js"
 import type { Roster } from "./nodes.js"
 import type { FlowEntry } from "./schema.js"

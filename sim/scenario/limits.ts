@@ -1,6 +1,6 @@
 // What one scenario may ask for. Each is a guess at what a laptop can bear; docs/scenarios.md lists them.
 
-import { MIB } from "../text/text-file.js"
+import { MIB } from "../../files/text-file.js"
 
 export const LIMITS = {
   /** 65535 means everyone. */

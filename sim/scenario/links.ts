@@ -1,6 +1,6 @@
 // Checks the `links` and `events` keys against the nodes.
 
-import type { KeyPath } from "../text/schema.js"
+import type { KeyPath } from "../../files/schema.js"
 import type { Roster } from "./nodes.js"
 import type { WrittenScenario } from "./schema.js"
 import type { Source } from "./source.js"

@@ -3,7 +3,7 @@
 import { resolve } from "node:path"
 import type { Position } from "../radio/mobility.js"
 import { Random } from "../random.js"
-import type { KeyPath } from "../text/schema.js"
+import type { KeyPath } from "../../files/schema.js"
 import { LIMITS } from "./limits.js"
 import { gridPoints, PLACEMENT_TRIES, randomPoints, roam, type Roaming } from "./placement.js"
 import type { NodeEntry } from "./schema.js"

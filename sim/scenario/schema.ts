@@ -1,7 +1,7 @@
 // A scenario as people write it. docs/scenarios.md explains each key.
 
 import * as z from "zod"
-import { formatVersion } from "../text/schema.js"
+import { formatVersion } from "../../files/schema.js"
 import { LIMITS } from "./limits.js"
 
 export const SCENARIO_VERSION = 1

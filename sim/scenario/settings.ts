@@ -1,6 +1,6 @@
 import { checkSetting, SETTING_NAMES } from "../settings.js"
-import type { KeyPath } from "../text/schema.js"
-import { suggest } from "../text/wording.js"
+import type { KeyPath } from "../../files/schema.js"
+import { suggest } from "../../files/wording.js"
 import type { Source } from "./source.js"
 import type { SettingValues } from "./types.js"
 

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs"
 import { isAbsolute, join } from "node:path"
-import type { InputError } from "../errors.js"
-import { type KeyPath, type Locate, problemAt } from "../text/schema.js"
-import { printable, quote } from "../text/wording.js"
+import type { InputError } from "../../files/errors.js"
+import { type KeyPath, type Locate, problemAt } from "../../files/schema.js"
+import { printable, quote } from "../../files/wording.js"
 
 /** Where a scenario was written, so that its files can be found and its problems placed. */
 export class Source {

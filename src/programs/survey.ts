@@ -1,4 +1,4 @@
-// The program for every board of a site survey. `mpmesh log` is its other half. See docs/field.md.
+// The program for every board of a site survey. `mpmesh log` is its other half. See docs/survey.md.
 
 import * as ds from "@devicescript/core"
 import { type Mesh, startMesh } from "../index.js"

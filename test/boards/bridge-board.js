@@ -4,7 +4,7 @@ import { createHash } from "node:crypto"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { onTestFinished } from "vitest"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 import { needProgram, scratchFolder } from "../support/programs.js"
 
 export const BRIDGE = packagePath("boards", "espnow")

@@ -1,7 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, test } from "vitest"
-import { readKeyFile } from "../../cli/boards/key-file.js"
+import { readKeyFile } from "../../tools/fleet/key-file.js"
 import { mpmesh, scratchFolder } from "../support/programs.js"
 
 const HEX = "00112233445566778899aabbccddeeff".repeat(2)

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest"
-import { macOf, RadioSocket } from "../../sim/run/radio-socket.js"
+import { macOf, RadioSocket } from "../../sim/board/radio-socket.js"
 import { defineScenario } from "../../sim/scenario/load.js"
 import { Scheduler } from "../../sim/scheduler.js"
 import { SendOutcome } from "../../src/wire/records.js"

@@ -1,9 +1,9 @@
 // The flashed bytes on real VMs, on the real bridge. Only ESP-NOW is a stand-in, and this file is its air.
 import { ControlCmd } from "jacdac-ts"
 import { expect, test } from "vitest"
-import { STORE_BYTES } from "../../cli/boards/store.js"
-import { bundledProgram, compileProgram } from "../../sim/engine/compiler.js"
-import { SocketEvent, Vm } from "../../sim/engine/vm.js"
+import { STORE_BYTES } from "../../tools/fleet/store.js"
+import { bundledProgram, compileProgram } from "../../sim/board/engine/compiler.js"
+import { SocketEvent, Vm } from "../../sim/board/engine/vm.js"
 import { Random } from "../../sim/random.js"
 import { linesOf, startBoard } from "./bridge-board.js"
 import { imageOf } from "./images.js"

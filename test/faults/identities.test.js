@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest"
 import { Kind, PacketAt } from "../../src/wire/packets.js"
-import { decodeFrame } from "../../sim/wire/frames.js"
+import { decodeFrame } from "../../tools/observe/frames.js"
 import { chain, Network, range, seeds } from "../support/network.js"
 
 describe("a node that does not answer", () => {

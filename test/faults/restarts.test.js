@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest"
-import { firmwareMaker } from "../../sim/run/provision.js"
+import { firmwareMaker } from "../../sim/board/provision.js"
 import { MAX_UPTIME_MS } from "../../src/node.js"
 import { SEQUENCE_MASK } from "../../src/routing/sequence.js"
 import { chain, Network, range, seeds } from "../support/network.js"

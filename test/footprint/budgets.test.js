@@ -1,9 +1,9 @@
 // The parts of the benchmarks that are deterministic, as guards.
 
 import { describe, expect, test } from "vitest"
-import { fullHeapBytes, FullTables, SMALL_SETTINGS } from "../../bench/footprint/full-tables.js"
-import { defaultImage, SUBJECT } from "../../bench/footprint/rig.js"
-import { STEP_LIMIT, survivesLimit } from "../../bench/footprint/steps.js"
+import { fullHeapBytes, FullTables, SMALL_SETTINGS } from "../../benchmarks/footprint/full-tables.js"
+import { defaultImage, SUBJECT } from "../../benchmarks/footprint/rig.js"
+import { STEP_LIMIT, survivesLimit } from "../../benchmarks/footprint/steps.js"
 import { defineScenario, simulate } from "../../sim/index.js"
 import { FIRST_ROW, RowAt } from "../../src/link/table.js"
 

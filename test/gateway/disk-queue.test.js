@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, test } from "vitest"
-import { DiskQueue } from "../../cli/gateway/disk-queue.js"
+import { DiskQueue } from "../../tools/gateway/disk-queue.js"
 import { scratchFolder } from "../support/programs.js"
 
 const contents = queue => Array.from({ length: queue.length }, (_, i) => queue.read(queue.head + i))

@@ -1,7 +1,7 @@
 import fc from "fast-check"
 import { Packet } from "jacdac-ts"
 import { expect, test } from "vitest"
-import { enablePacketsFrame, encodeUsbFrame, UsbDecoder } from "../../cli/usb/usb-framing.js"
+import { enablePacketsFrame, encodeUsbFrame, UsbDecoder } from "../../tools/usb/usb-framing.js"
 
 function decode(...pieces) {
   const got = []

@@ -1,9 +1,9 @@
 // The API as programs use it, compiled by `devs build` and run on the VM.
 
 import { describe, expect, test } from "vitest"
-import { compileProgram } from "../../sim/engine/compiler.js"
+import { compileProgram } from "../../sim/board/engine/compiler.js"
 import { loadScenario, Simulation } from "../../sim/index.js"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 import { chain, Network, range } from "../support/network.js"
 import { scratchFile } from "../support/programs.js"
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest"
 import { Random } from "../../sim/random.js"
-import { kindOf } from "../../sim/wire/kinds.js"
+import { kindOf } from "../../sim/run/kinds.js"
 import { Kind } from "../../src/wire/packets.js"
 import { chain, Network, range, seeds } from "../support/network.js"
 

@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from "vitest"
 import { defineScenario, simulate } from "../../sim/index.js"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 import { idOf, lines } from "../support/transcript.js"
 import { exchange, network, nextHops, track } from "./network.js"
 

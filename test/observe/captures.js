@@ -1,4 +1,4 @@
-import { sniffer } from "../../sim/capture/sniffer.js"
+import { sniffer } from "../../tools/observe/capture/sniffer.js"
 import { defineScenario, simulate } from "../../sim/index.js"
 import { scratchFile } from "../support/programs.js"
 

@@ -2,9 +2,9 @@
 
 import { execFileSync } from "node:child_process"
 import { expect, test } from "vitest"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 import { PROTOCOLS } from "../../sim/protocols.js"
-import { KIND_NAMES } from "../../sim/wire/kinds.js"
+import { KIND_NAMES } from "../../sim/run/kinds.js"
 import { mpmesh, needProgram, scratchFile } from "../support/programs.js"
 import { FRAMES, hex, openFrame, VECTORS } from "../wire/vectors.js"
 import { actionFrame, BUSY_FIELD, captureRun, foreignPcap } from "./captures.js"

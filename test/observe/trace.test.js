@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { expect, test } from "vitest"
 import { defineScenario, simulate } from "../../sim/index.js"
-import { packagePath } from "../../sim/package.js"
-import { tracer } from "../../sim/tracer.js"
+import { packagePath } from "../../files/package.js"
+import { tracer } from "../../tools/observe/trace/tracer.js"
 import { mpmesh, scratchFile, scratchFolder } from "../support/programs.js"
 
 /** Two flows that share nothing, and a third node that only hears the first. */

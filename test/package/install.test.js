@@ -6,7 +6,7 @@ import { join } from "node:path"
 import { pathToFileURL } from "node:url"
 import { promisify } from "node:util"
 import { expect, test } from "vitest"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 import { needProgram, scratchFolder } from "../support/programs.js"
 
 const TIMEOUT_MS = 900_000

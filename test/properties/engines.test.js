@@ -3,7 +3,7 @@
 import fc from "fast-check"
 import { describe, expect, test } from "vitest"
 import { defineScenario, Simulation } from "../../sim/index.js"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 import { PROTOCOLS } from "../../sim/protocols.js"
 import { linkCost, paperLinkCost } from "../../src/routing/mp.js"
 import { RSSI_PER_DB } from "../../src/wire/records.js"

@@ -2,7 +2,7 @@
 
 import { PathAt, RouteAt } from "../../src/routing/routes.js"
 import { Flag, Kind, MessageAt, PacketAt, PartAt } from "../../src/wire/packets.js"
-import { decodeFrame } from "../../sim/wire/frames.js"
+import { decodeFrame } from "../../tools/observe/frames.js"
 
 /** What a node would forward on just now. It reads the table as it is, and changes nothing. */
 function routeOf(simulation, id, target) {

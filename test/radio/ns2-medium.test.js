@@ -1,5 +1,5 @@
 import { test, expect } from "vitest"
-import { LAYOUTS, nsThroughput, ourThroughput } from "../../bench/ns2/medium.js"
+import { LAYOUTS, nsThroughput, ourThroughput } from "../../benchmarks/ns2/medium.js"
 import { needProgram } from "../support/programs.js"
 
 const sum = values => values.reduce((a, b) => a + b)

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest"
-import { InputError } from "../../sim/errors.js"
+import { InputError } from "../../files/errors.js"
 import { loadRadio } from "../../sim/radio/profile-file.js"
 import { scratchFile } from "../support/programs.js"
 import { espnow, wavelan } from "./rig.js"

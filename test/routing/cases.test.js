@@ -1,8 +1,8 @@
 // Guards on the figures of docs/performance.md: a few of its seeded runs, with some slack.
 
 import { expect, test } from "vitest"
-import { readCases, simulateCase } from "../../bench/ns2/cases.js"
-import { sensorField } from "../../bench/sensors.js"
+import { readCases, simulateCase } from "../../benchmarks/ns2/cases.js"
+import { sensorField } from "../../benchmarks/sensors.js"
 import { defineScenario, simulate } from "../../sim/index.js"
 
 test.each(["speed01-run1", "speed10-run1", "speed20-run1"])(

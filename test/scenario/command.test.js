@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process"
 import { expect, test } from "vitest"
-import { bundledNames, fileOrBundled } from "../../cli/bundled.js"
+import { bundledNames, fileOrBundled } from "../../files/bundled.js"
 import { loadScenario } from "../../sim/scenario/load.js"
 import { simulate } from "../../sim/simulation.js"
-import { planStudy } from "../../sim/sweep/plan.js"
-import { loadStudy } from "../../sim/sweep/study.js"
+import { planStudy } from "../../tools/sweep/plan.js"
+import { loadStudy } from "../../tools/sweep/study.js"
 import { MPMESH, mpmesh, needProgram, scratchFile, scratchFolder } from "../support/programs.js"
 
 const sim = (...args) => mpmesh(["sim", ...args], { cwd: scratchFolder() })

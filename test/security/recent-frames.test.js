@@ -1,7 +1,7 @@
 import { expect, test } from "vitest"
-import { decryptOnce } from "../../sim/engine/recent-frames.js"
+import { decryptOnce } from "../../sim/board/engine/recent-frames.js"
 import { NONCE_BYTES } from "../../src/wire/frame.js"
-import { encrypt } from "../../sim/wire/cipher.js"
+import { encrypt } from "../../sim/board/engine/cipher.js"
 
 const key = Buffer.alloc(32, 1)
 const nonce = Buffer.alloc(NONCE_BYTES, 2)

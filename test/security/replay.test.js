@@ -1,7 +1,7 @@
 // Frames that a simulated network sent are fed back to its own simulated radios.
 
 import { describe, expect, test } from "vitest"
-import { kindOf } from "../../sim/wire/kinds.js"
+import { kindOf } from "../../sim/run/kinds.js"
 import { MAX_NEIGHBOURS } from "../../src/link/neighbours.js"
 import { Kind } from "../../src/wire/packets.js"
 import { chain, Network, range, seeds } from "../support/network.js"

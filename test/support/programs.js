@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { delimiter, join } from "node:path"
 import { onTestFinished } from "vitest"
-import { packagePath } from "../../sim/package.js"
+import { packagePath } from "../../files/package.js"
 
 export const MPMESH = packagePath("bin", "mpmesh.js")
 

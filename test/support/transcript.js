@@ -2,7 +2,7 @@
 
 import { defineScenario, Simulation } from "../../sim/index.js"
 import { BUILT_IN_RADIOS } from "../../sim/radio/built-in.js"
-import { describer } from "../../sim/trace.js"
+import { describer } from "../../tools/observe/trace/lines.js"
 
 export const idOf = name => name.charCodeAt(0)
 

@@ -5,7 +5,7 @@ import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { join } from "node:path"
 import { onTestFinished, vi } from "vitest"
-import { SimulatedLine } from "../../cli/usb/simulated-line.js"
+import { SimulatedLine } from "../../tools/usb/simulated-line.js"
 import { defineScenario } from "../../sim/scenario/load.js"
 import { MPMESH, needProgram, scratchFolder } from "./programs.js"
 

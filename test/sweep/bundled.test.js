@@ -1,7 +1,7 @@
 import { expect, test } from "vitest"
-import { bundledNames, fileOrBundled } from "../../cli/bundled.js"
-import { planStudy } from "../../sim/sweep/plan.js"
-import { loadStudy } from "../../sim/sweep/study.js"
+import { bundledNames, fileOrBundled } from "../../files/bundled.js"
+import { planStudy } from "../../tools/sweep/plan.js"
+import { loadStudy } from "../../tools/sweep/study.js"
 
 test.each(bundledNames("studies"))("every point of the study %s is a sound scenario", name => {
   const { runs, warnings } = planStudy(loadStudy(fileOrBundled(name, "studies"), { seeds: 1 }))

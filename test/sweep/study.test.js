@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { defineScenario } from "../../sim/scenario/load.js"
-import { describeRun, planStudy, runsOfShard } from "../../sim/sweep/plan.js"
-import { loadStudy } from "../../sim/sweep/study.js"
+import { describeRun, planStudy, runsOfShard } from "../../tools/sweep/plan.js"
+import { loadStudy } from "../../tools/sweep/study.js"
 import { scratchFile } from "../support/programs.js"
 
 const BASE = `scenario:

@@ -1,8 +1,8 @@
 // What one of ns-2's CBR sources sends. The rules are those of ns-2.35's tools/cbr_traffic.cc and
 // tcl/lib/ns-source.tcl, and the defaults are those of tcl/lib/ns-default.tcl.
 
-import { InputError, type Place } from "../../errors.js"
-import { quote, suggest } from "../../text/wording.js"
+import { InputError, type Place } from "../../../files/errors.js"
+import { quote, suggest } from "../../../files/wording.js"
 import { messagesOffered, type Pace } from "../flows.js"
 import { LIMITS } from "../limits.js"
 import { type Call, numberOf } from "./script.js"

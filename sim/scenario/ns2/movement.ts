@@ -1,7 +1,7 @@
 // ns-2 movement files. The rules are those of MobileNode in ns-2.35's common/mobilenode.cc.
 
-import { InputError, type Place } from "../../errors.js"
-import { quote } from "../../text/wording.js"
+import { InputError, type Place } from "../../../files/errors.js"
+import { quote } from "../../../files/wording.js"
 import { LIMITS } from "../limits.js"
 import type { Waypoint } from "../types.js"
 import { type Call, nodeIdOf, numberOf, readCalls } from "./script.js"

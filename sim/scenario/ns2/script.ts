@@ -1,8 +1,8 @@
 // Reads an ns-2 movement or traffic file as a list of calls on objects. It is parsed, never executed.
 
-import { InputError, type Place } from "../../errors.js"
-import { readTextFile } from "../../text/text-file.js"
-import { quote } from "../../text/wording.js"
+import { InputError, type Place } from "../../../files/errors.js"
+import { readTextFile } from "../../../files/text-file.js"
+import { quote } from "../../../files/wording.js"
 import { LIMITS } from "../limits.js"
 import { tclCommands, unwrap } from "./tcl.js"
 

@@ -1,6 +1,6 @@
 // Splits Tcl into commands and words. Nothing is ever evaluated.
 
-import { InputError } from "../../errors.js"
+import { InputError } from "../../../files/errors.js"
 
 export interface TclCommand {
   line: number

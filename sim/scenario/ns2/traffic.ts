@@ -1,7 +1,7 @@
 // ns-2 traffic files: which node's agent each source is attached to, and where that agent sends.
 
-import { InputError, type Place } from "../../errors.js"
-import { quote } from "../../text/wording.js"
+import { InputError, type Place } from "../../../files/errors.js"
+import { quote } from "../../../files/wording.js"
 import { LIMITS } from "../limits.js"
 import type { FlowSpec } from "../types.js"
 import { CBR_CLASSES, cbrBursts } from "./cbr.js"

@@ -1,0 +1,32 @@
+import type { Command } from "commander"
+import { numberFrom, positiveNumber } from "./flags/values.js"
+import { addLineFlags } from "./flags/line.js"
+import type { GatewayFlags } from "../tools/gateway/serve.js"
+
+export function addGatewayCommand(program: Command): void {
+  const command = program
+    .command("gateway")
+    .description("pass messages between a gateway board on USB and MQTT, or JSON lines")
+    .option("--offline-after <seconds>", "of silence, after which a node is offline", positiveNumber, 60)
+  addLineFlags(command)
+    .optionsGroup("The broker:")
+    .option("--mqtt <url>", "mqtt://, mqtts://, ws:// or wss://; without it, JSON lines")
+    .option("--topic <prefix>", "the start of every topic", "mpmesh")
+    .option("--queue <folder>", "where messages wait while the broker is away", "mpmesh-queue")
+    .option(
+      "--queue-size <MiB>",
+      "past this, the oldest are dropped and reported",
+      numberFrom(0.05, 100_000),
+      64,
+    )
+    .option("--username <name>", "or give it in the URL")
+    .option("--password-file <file>", "or set MPMESH_MQTT_PASSWORD")
+    .option("--ca <file>", "the certificate authority to trust, in PEM")
+    .option("--cert <file>", "a client certificate, in PEM")
+    .option("--key <file>", "its private key")
+    .option("--client-id <id>", "(default: made from the host's name and the topic)")
+    .action(async (flags: GatewayFlags) => {
+      const { serveGateway } = await import("../tools/gateway/serve.js")
+      await serveGateway(flags)
+    })
+}

@@ -1,0 +1,149 @@
+import { MAX_MESSAGE_BYTES, ROOM_WAIT_MS } from "../../src/messaging/outbox.js"
+import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
+import type { Firmware } from "./engine/firmware.js"
+import type { Emit } from "../events.js"
+import { Random } from "../random.js"
+import type { NodeSpec } from "../scenario/types.js"
+import { Timer, US_PER_MS, US_PER_S } from "../scheduler.js"
+import { RadioSocket, type RadioSocketOptions } from "./radio-socket.js"
+
+/** From power to a working radio. The runtime waits 1.1 s before it starts the program; the rest is a guess. */
+export const BOOT_US = 1_300_000
+
+/** Reliable offers that wait for room, as a program's fibers would. Further ones are refused at once. */
+const MAX_PUSHED_BACK = 16
+const OFFER_AGAIN_US = 100 * US_PER_MS
+
+/** A message that the simulator gives a node to send, in the application's place. */
+export interface Offer {
+  /** Its index in the scenario's flows, if it belongs to one. */
+  flow?: number
+  to: number
+  bytes: number
+  /** Without this, the bytes are a text that no other message has. */
+  payload?: Uint8Array
+  reliable: boolean
+  timeUs: number
+}
+
+type Surroundings = Omit<RadioSocketOptions, "id" | "peer" | "onReady">
+
+/** One simulated board: power, a clock of its own, a radio, and the firmware on it. */
+export class Board {
+  readonly radio: RadioSocket
+  /** Whether its program is up: from its radio's first Ready until it is switched off or crashes. */
+  live = false
+  /** Offers that the node has yet to take or refuse, oldest first. */
+  private readonly offers: Offer[] = []
+  /** How many of `offers` the open socket has been given. */
+  private offersSent = 0
+  private readonly pushedBack: Offer[] = []
+  private readonly retry = new Timer(() => this.pushedBack.splice(0).forEach(offer => this.offer(offer)))
+  private offersMade = 0
+  private on = false
+  private readonly random: Random
+
+  constructor(
+    readonly spec: NodeSpec,
+    readonly firmware: Firmware,
+    private readonly surroundings: Surroundings,
+    seed: number,
+    private readonly emit: Emit,
+  ) {
+    this.random = new Random(seed, `board/${spec.id}`)
+    this.radio = new RadioSocket({
+      id: spec.id,
+      peer: firmware,
+      onReady: () => {
+        if (!this.live) emit({ type: "up", node: spec.id })
+        this.live = true
+        this.offersSent = 0
+        this.sendOffers()
+      },
+      // Last, or V8 would give each board's options a shape of their own, and look up every field slowly.
+      ...surroundings,
+    })
+  }
+
+  /** Offers that the node has neither taken nor finally refused. */
+  get unanswered(): Offer[] {
+    return [...this.pushedBack, ...this.offers]
+  }
+
+  /** Starts the board afresh, with only its flash kept. */
+  powerOn(uptimeS = 0): void {
+    const { spec, random, emit } = this
+    const scheduler = this.surroundings.scheduler
+    this.powerOff()
+    this.on = true
+    // Boards that start together still come up in an order that is the same on both engines.
+    this.radio.availableAt = Math.max(this.radio.availableAt, scheduler.now + BOOT_US - random.next())
+    this.firmware.boot({
+      scheduler,
+      // No two boards' milliseconds tick together. In 64ths of a microsecond, each tick's time is exact.
+      epochUs: Math.floor(64 * (scheduler.now - uptimeS * US_PER_S - random.next() * US_PER_MS)) / 64,
+      randomBytes: count => random.bytes(count),
+      radio: this.radio,
+      print: line => emit({ type: "console", node: spec.id, line }),
+      crashed: cause => {
+        emit({ type: "crash", node: spec.id, cause })
+        this.goDown()
+      },
+      reboot: () => this.powerOn(),
+    })
+  }
+
+  powerOff(): void {
+    if (!this.on) return
+    this.on = false
+    this.firmware.halt()
+    this.goDown()
+  }
+
+  offer(offer: Offer): void {
+    this.offers.push(offer)
+    this.sendOffers()
+  }
+
+  /** The offer that the node has just taken or refused; undefined for a message of its own program's. */
+  takeOffer(to: number, bytes: number): Offer | undefined {
+    const offer = this.offers[0]
+    if (this.offersSent === 0 || offer.to !== to || offeredBytes(offer) !== bytes) return undefined
+    this.offersSent--
+    return this.offers.shift()
+  }
+
+  /** Whether an offer that found no room will be made again, as `Mesh.sendReliable` would make it. */
+  offerAgain(offer: Offer): boolean {
+    const scheduler = this.surroundings.scheduler
+    const patient = offer.reliable && scheduler.now - offer.timeUs < ROOM_WAIT_MS * US_PER_MS
+    if (!patient || this.pushedBack.length === MAX_PUSHED_BACK) return false
+    this.pushedBack.push(offer)
+    if (!this.retry.pending) scheduler.set(this.retry, scheduler.now + OFFER_AGAIN_US)
+    return true
+  }
+
+  private goDown(): void {
+    this.radio.close()
+    if (this.live) this.emit({ type: "down", node: this.spec.id })
+    this.live = false
+    this.offers.length = this.pushedBack.length = this.offersSent = 0
+  }
+
+  private sendOffers(): void {
+    while (this.radio.ready && this.offersSent < this.offers.length) {
+      const offer = this.offers[this.offersSent++]
+      const record = newRecord(RecordType.Offer, OfferAt.Payload + offeredBytes(offer))
+      record[OfferAt.Reliable] = offer.reliable ? 1 : 0
+      record.setAt(OfferAt.To, "u16", offer.to)
+      if (offer.payload) record.blitAt(OfferAt.Payload, offer.payload, 0, offer.bytes)
+      else record.fill(`${this.spec.id}:${++this.offersMade} `, OfferAt.Payload)
+      this.radio.send(record)
+    }
+  }
+}
+
+/** One byte too many is enough for the node to refuse a message. */
+function offeredBytes(offer: Offer): number {
+  return Math.min(offer.bytes, MAX_MESSAGE_BYTES + 1)
+}

@@ -1,0 +1,159 @@
+import { Timer, US_PER_MS } from "../../scheduler.js"
+import type { Firmware, Machine } from "./firmware.js"
+import { VmInternals } from "./vm-internals.js"
+import { SocketEvent, Vm, type VmOptions, VmReset } from "./vm.js"
+
+/** The runtime announces itself on Jacdac this often, and needs no other step while its fibers sleep. */
+const IDLE_STEP_MS = 500
+/** The runtime's clock takes differences of 32-bit microseconds, so it can be moved only this far at once. */
+const LONGEST_JUMP_MS = 1_800_000
+/** The runtime starts each console line with its level: log, warning or error. */
+const CONSOLE_LINE = /^[>*!] /
+const RUNTIME_CHATTER = /^\* (DeviceScript Simulator|start: |stop program)/
+/** No Received, Sent or other record has this type, so the node reads it and does nothing. */
+const IDLE_RECORD = Buffer.from([1, 0, 0xff])
+
+export interface BytecodeOptions extends Omit<VmOptions, "flash"> {
+  /** The program in the flash store. Only a board that starts with some uptime needs it again. */
+  image?: Uint8Array
+}
+
+/** Runs a flash store's program in a real DeviceScript VM, on virtual time. */
+export class BytecodeFirmware implements Firmware {
+  /** Takes the board's Jacdac frames, as its USB port would carry them. */
+  onJacdac?: (frame: Buffer) => void
+  /** How often flash has been written since the store was made. */
+  flashWrites = 0
+  private vm?: Vm
+  private machine!: Machine
+  private internals?: VmInternals
+  private programStarted = false
+  /** Set while the clock is being wound forward, when the program neither speaks nor has a radio. */
+  private windingMs?: number
+  private crashLines?: string[]
+  private readonly timer = new Timer(() => this.step())
+
+  constructor(
+    private flash: Uint8Array,
+    private readonly options: BytecodeOptions = {},
+  ) {}
+
+  boot(machine: Machine): void {
+    this.machine = machine
+    this.windingMs = 0
+    const radio = machine.radio
+    const vm = new Vm(
+      {
+        nowMs: () => 1 + (this.windingMs ?? this.uptimeMs()),
+        randomBytes: count => machine.randomBytes(count),
+        log: line => this.log(line),
+        panic: code => this.panic(code),
+        jacdac: frame => this.onJacdac?.(frame),
+        flashSaved: store => {
+          this.flash = store
+          this.flashWrites++
+        },
+        socket: {
+          open: () => {
+            if (this.windingMs === undefined) radio.open()
+            return 0
+          },
+          write: bytes => (radio.write(bytes) ? 0 : -1),
+          close: () => radio.close(),
+        },
+      },
+      { ...this.options, flash: this.flash },
+    )
+    this.vm = vm
+    vm.step()
+    if (this.uptimeMs() > 0) this.windClock(vm)
+    this.windingMs = undefined
+    machine.scheduler.set(this.timer, machine.scheduler.now)
+  }
+
+  halt(): void {
+    this.machine.scheduler.cancel(this.timer)
+    this.vm = this.internals = undefined
+  }
+
+  socketOpened(): void {
+    this.vm?.socketEvent(SocketEvent.Open)
+    this.step()
+  }
+
+  socketData(bytes: Buffer): void {
+    this.vm?.socketEvent(SocketEvent.Data, bytes)
+    this.step()
+  }
+
+  socketClosed(): void {
+    this.vm?.socketEvent(SocketEvent.Close)
+    this.step()
+  }
+
+  /** Gives the board a Jacdac frame, as from its USB port. */
+  sendJacdac(frame: Uint8Array): void {
+    if (!this.vm) return
+    this.vm.jacdacFrame(frame)
+    this.machine.scheduler.set(this.timer, this.machine.scheduler.now)
+  }
+
+  /** The bytes of heap that the running program cannot free. Its radio socket must be open. */
+  liveHeapBytes(): number {
+    if (!this.internals) throw new Error("the board is not running a program")
+    this.internals.requestCollection()
+    this.socketData(IDLE_RECORD)
+    return this.internals.heapBytes()
+  }
+
+  private uptimeMs(): number {
+    return Math.floor((this.machine.scheduler.now - this.machine.epochUs) / US_PER_MS)
+  }
+
+  private windClock(vm: Vm): void {
+    for (let ms = 0; ms < this.uptimeMs(); vm.step()) {
+      this.windingMs = ms = Math.min(ms + LONGEST_JUMP_MS, this.uptimeMs())
+    }
+    if (this.options.image) vm.deploy(this.options.image)
+  }
+
+  private step(): void {
+    const { vm, machine } = this
+    if (!vm) return
+    let sleepMs: number
+    try {
+      sleepMs = Math.max(1, Math.ceil(vm.step() / US_PER_MS))
+    } catch (error) {
+      if (error instanceof VmReset) return machine.reboot()
+      throw error
+    }
+    if (this.programStarted) {
+      this.programStarted = false
+      this.internals = VmInternals.find(vm)
+    }
+    const now = this.uptimeMs()
+    if (this.internals && !this.onJacdac) {
+      sleepMs = Math.max(sleepMs, Math.min(this.internals.nextWakeMs() - (now % 2 ** 32), IDLE_STEP_MS))
+    }
+    const time = machine.epochUs + (now + sleepMs) * US_PER_MS
+    if (!this.timer.pending || time < this.timer.time) machine.scheduler.set(this.timer, time)
+  }
+
+  private log(line: string): void {
+    if (line.startsWith("* start: ")) this.programStarted = true
+    if (line.startsWith("* stop program")) {
+      this.internals = undefined
+      this.machine.radio.close()
+    }
+    if (this.windingMs !== undefined || !CONSOLE_LINE.test(line) || RUNTIME_CHATTER.test(line)) return
+    const text = line.slice(2)
+    if (text.startsWith("Exception: ")) this.crashLines = []
+    if (this.crashLines && this.crashLines.length < 2) this.crashLines.push(text.trim())
+    this.machine.print(text)
+  }
+
+  private panic(code: number): void {
+    if (this.windingMs === undefined) this.machine.crashed(this.crashLines?.join(", ") ?? `panic ${code}`)
+    this.crashLines = undefined
+  }
+}

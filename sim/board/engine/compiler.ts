@@ -1,0 +1,135 @@
+// Turns a DeviceScript program into bytecode with DeviceScript's own `devs build`.
+
+import { spawnSync } from "node:child_process"
+import { createHash, randomUUID } from "node:crypto"
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs"
+import { tmpdir } from "node:os"
+import { dirname, join, parse, relative, resolve } from "node:path"
+import { stripVTControlCharacters } from "node:util"
+import { InputError } from "../../../files/errors.js"
+import { packagePath, packageVersion } from "../../../files/package.js"
+import { readTextFile } from "../../../files/text-file.js"
+import { DEVICESCRIPT_VERSION, devicescriptPath } from "./devicescript.js"
+
+const LIBRARY = "mp-aomdv"
+const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+)["']/g
+
+/** A project may import packages whose changes we do not see, so its images last only as long as the process. */
+const projectImages = new Map<string, Buffer>()
+
+/** The path of a program that ships in src/, such as "main" or "programs/gateway". */
+export function bundledProgram(name: string): string {
+  return packagePath("src", `${name}.ts`)
+}
+
+/**
+ * A program in a DeviceScript project that has installed this package is built in that project, and may
+ * import whatever that has. Any other may import its own files, this package and `@devicescript/*`; its
+ * image is kept, by the hash of its sources, since a build takes seconds.
+ */
+export function compileProgram(path: string): Buffer {
+  const program = resolve(path)
+  if (!statSync(program, { throwIfNoEntry: false })?.isFile())
+    throw new InputError("no such program", { file: path })
+  if (!program.endsWith(".ts")) throw new InputError("a program must be a .ts file", { file: path })
+  const project = program.startsWith(packagePath("src")) ? undefined : projectOf(dirname(program))
+  const sources = sourcesOf(program)
+  const library = sourcesOf(packagePath("src", "index.ts"))
+  const hash = createHash("sha256").update(DEVICESCRIPT_VERSION + packageVersion())
+  for (const text of [...sources.values(), ...library.values()]) hash.update(text).update("\0")
+  if (project) {
+    const name = hash.update(program).digest("hex")
+    const image = projectImages.get(name) ?? build(project, relative(project, program), path)
+    projectImages.set(name, image)
+    return image
+  }
+  const kept = packagePath("dist", "images", `${hash.digest("hex").slice(0, 24)}.devs`)
+  if (existsSync(kept)) return readFileSync(kept)
+
+  const image = inScratchFolder(folder => {
+    const installed = join(folder, "node_modules", LIBRARY)
+    const mirrored = (file: string): string => join("src", file.slice(parse(file).root.length))
+    put(join(folder, "devsconfig.json"), "{}")
+    put(join(folder, "package.json"), JSON.stringify({ name: LIBRARY, version: packageVersion() }))
+    put(
+      join(installed, "package.json"),
+      JSON.stringify({ main: "src/index.ts", devicescript: { library: true } }),
+    )
+    for (const [file, text] of library) put(join(installed, relative(packagePath(), file)), text)
+    for (const [file, text] of sources) put(join(folder, mirrored(file)), text)
+    put(
+      join(folder, "src", "main.ts"),
+      `import ${JSON.stringify(`./${relative("src", mirrored(program)).slice(0, -3)}`)}`,
+    )
+    return build(folder, join("src", "main.ts"), path, text => text.replace(/^src(?=\/)/gm, ""))
+  })
+  keep(kept, image)
+  return image
+}
+
+function projectOf(folder: string): string | undefined {
+  if (existsSync(join(folder, "devsconfig.json"))) {
+    return existsSync(join(folder, "node_modules", LIBRARY)) ? folder : undefined
+  }
+  return dirname(folder) === folder ? undefined : projectOf(dirname(folder))
+}
+
+/** A file and all that it imports by relative path. */
+export function sourcesOf(file: string, sources = new Map<string, string>()): Map<string, string> {
+  if (sources.has(file)) return sources
+  const text = readTextFile(file)
+  sources.set(file, text)
+  for (const [, specifier] of text.matchAll(RELATIVE_IMPORT)) {
+    const base = resolve(dirname(file), specifier.replace(/\.js$/, ""))
+    const imported = [`${base}.ts`, join(base, "index.ts")].find(existsSync)
+    if (imported) sourcesOf(imported, sources)
+  }
+  return sources
+}
+
+function build(cwd: string, entry: string, file: string, tidy = (text: string): string => text): Buffer {
+  const cli = devicescriptPath("built/devicescript-cli.cjs")
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ["-e", "require(process.argv[1]).mainCli()", cli, "--quiet", "--no-colors", "build", entry],
+    { cwd, encoding: "utf8", env: { ...process.env, NO_UPDATE_NOTIFIER: "1" } },
+  )
+  const image = join(cwd, ".devicescript", "bin", "bytecode.devs")
+  if (status === 0 && existsSync(image)) return readFileSync(image)
+  throw new InputError(`does not compile:\n${tidy(stripVTControlCharacters(stderr || stdout).trim())}`, {
+    file,
+  })
+}
+
+function inScratchFolder<T>(work: (folder: string) => T): T {
+  const folder = mkdtempSync(join(tmpdir(), "mpmesh-build-"))
+  try {
+    return work(folder)
+  } finally {
+    rmSync(folder, { recursive: true, force: true })
+  }
+}
+
+function put(file: string, content: string | Buffer): void {
+  mkdirSync(dirname(file), { recursive: true })
+  writeFileSync(file, content)
+}
+
+function keep(file: string, image: Buffer): void {
+  try {
+    const draft = `${file}.${randomUUID()}`
+    put(draft, image)
+    renameSync(draft, file)
+  } catch {
+    // A package installed read-only just compiles each time.
+  }
+}

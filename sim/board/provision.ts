@@ -1,0 +1,55 @@
+// What each board of a scenario is given before it is switched on.
+
+import type { Settings } from "../../src/wire/settings.js"
+import { BytecodeFirmware } from "./engine/bytecode.js"
+import { bundledProgram, compileProgram } from "./engine/compiler.js"
+import type { Firmware } from "./engine/firmware.js"
+import { buildFlashStore } from "./engine/flash-store.js"
+import { NativeFirmware } from "./engine/native.js"
+import { InputError } from "../../files/errors.js"
+import { PROTOCOLS } from "../protocols.js"
+import { Random } from "../random.js"
+import type { NodeSpec, Scenario } from "../scenario/types.js"
+
+const KEY_BYTES = 32
+
+/** A simulated network's key follows from the seed, so that a run can be repeated. It is no secret. */
+export function networkKey(scenario: Pick<Scenario, "seed" | "key">, network = ""): Buffer {
+  if (scenario.key && !network) return scenario.key
+  return new Random(scenario.seed, `key/${network}`).bytes(KEY_BYTES)
+}
+
+export function settingsOf(scenario: Scenario, node: NodeSpec): Settings {
+  return {
+    id: node.id,
+    ...(scenario.encrypted ? { key: networkKey(scenario, node.network).toString("hex") } : { open: true }),
+    link: scenario.link,
+    strict: scenario.strict,
+    ...scenario.radio.defaults.settings,
+    ...PROTOCOLS[scenario.protocol].settings,
+    ...scenario.settings,
+    ...node.settings,
+  }
+}
+
+/** Gives each node its firmware, compiling each program once. */
+export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware {
+  const protocol = PROTOCOLS[scenario.protocol]
+  const images = new Map<string, Buffer>()
+  return node => {
+    const settings = settingsOf(scenario, node)
+    if (scenario.engine === "native") {
+      if (node.program || settings.sink !== undefined) {
+        const what = node.program ? "a program" : "the setting sink"
+        throw new InputError(
+          `node ${node.id} has ${what}, but the native engine runs no programs; use the bytecode engine`,
+        )
+      }
+      return new NativeFirmware(settings, protocol.router)
+    }
+    const program = node.program ?? bundledProgram(protocol.program)
+    const image = images.get(program) ?? compileProgram(program)
+    images.set(program, image)
+    return new BytecodeFirmware(buildFlashStore(image, settings), { image, deviceId: node.id + 1 })
+  }
+}

@@ -1,0 +1,95 @@
+import { setImmediate, setTimeout } from "node:timers/promises"
+import type { BytecodeFirmware } from "../../sim/board/engine/bytecode.js"
+import { bundledProgram } from "../../sim/board/engine/compiler.js"
+import { InputError } from "../../files/errors.js"
+import { DEFAULT_PROTOCOL, PROTOCOLS } from "../../sim/protocols.js"
+import { distanceM, positionAt } from "../../sim/radio/mobility.js"
+import type { Scenario } from "../../sim/scenario/types.js"
+import { Simulation } from "../../sim/simulation.js"
+import { printable } from "../../files/wording.js"
+import { ProgramKind } from "../../src/programs/usb/messages.js"
+import { TICK_MS, type Line, type LineListener } from "./line.js"
+
+/** USB polls a device once a millisecond. */
+const USB_DELAY_US = 1000
+/** The host's own timers and sockets get a turn after each step of this much simulated time, or each tick. */
+const STEP_MS = 10
+
+/** The Jacdac frames of one board in a simulation, where it runs the same bytecode as on a real one. */
+export class SimulatedLine implements Line {
+  readonly simulation: Simulation
+  private readonly firmware: BytecodeFirmware
+  private readonly startMs = Date.now()
+
+  /** `speed` is simulated seconds for each real one; Infinity is as fast as it will go. */
+  constructor(
+    scenario: Scenario,
+    private readonly node: number,
+    program: ProgramKind,
+    private readonly speed: number,
+  ) {
+    this.simulation = new Simulation(withPrograms(scenario, node, program))
+    this.firmware = this.simulation.board(node).firmware as BytecodeFirmware
+  }
+
+  now(): number {
+    return this.startMs + Math.round(1000 * this.simulation.now)
+  }
+
+  send(frame: Uint8Array): void {
+    this.soon(() => this.firmware.sendJacdac(frame))
+  }
+
+  /** Undefined unless both nodes have positions, and these are what the radio goes by. */
+  distanceM(a: number, b: number, timeMs: number): number | undefined {
+    const { boards, scenario } = this.simulation
+    const tracks = [a, b].map(id => boards.get(id)?.spec.track ?? [])
+    if (scenario.links || tracks.some(track => track.length === 0)) return undefined
+    const [here, there] = tracks.map(track => positionAt(track, (timeMs - this.startMs) / 1000))
+    return distanceM(here, there)
+  }
+
+  async run(listener: LineListener, stop: AbortSignal): Promise<void> {
+    const { simulation } = this
+    const { duration, warnings } = simulation.scenario
+    for (const warning of warnings) listener.notice(`warning: ${warning}`)
+    this.firmware.onJacdac = frame => this.soon(() => listener.frame(frame))
+    simulation.listen(event => {
+      if (event.type === "console") listener.notice(`node ${event.node}: ${printable(event.line)}`)
+    })
+    const realStartMs = performance.now()
+    const stepMs = this.speed > TICK_MS / STEP_MS ? TICK_MS : STEP_MS
+    for (let ms = 0; ms < 1000 * duration + stepMs; ms += stepMs) {
+      const aheadMs = ms / this.speed - (performance.now() - realStartMs)
+      await (aheadMs >= 1 ? setTimeout(aheadMs) : setImmediate())
+      if (stop.aborted) return
+      simulation.runUntil(Math.min(ms / 1000, duration))
+      if (ms % TICK_MS === 0) listener.tick()
+    }
+  }
+
+  private soon(action: () => void): void {
+    const { scheduler } = this.simulation
+    scheduler.at(scheduler.now + USB_DELAY_US, action)
+  }
+}
+
+/** A survey runs on every board. A gateway runs on one, and where nothing else would send, the rest report to it. */
+function withPrograms(scenario: Scenario, home: number, program: ProgramKind): Scenario {
+  const place = { file: scenario.name }
+  if (!scenario.nodes.some(node => node.id === home)) throw new InputError(`there is no node ${home}`, place)
+  if (PROTOCOLS[scenario.protocol].program !== PROTOCOLS[DEFAULT_PROTOCOL].program) {
+    throw new InputError(
+      `the survey and gateway programs route with MP-AOMDV, not ${scenario.protocol}`,
+      place,
+    )
+  }
+  const isSurvey = program === ProgramKind.Survey
+  const path = bundledProgram(isSurvey ? "programs/survey" : "programs/gateway")
+  return {
+    ...scenario,
+    engine: "bytecode",
+    settings: scenario.flows.length > 0 ? scenario.settings : { sink: home, ...scenario.settings },
+    nodes: scenario.nodes.map(node => (isSurvey || node.id === home ? { ...node, program: path } : node)),
+  }
+}
