@@ -54,6 +54,7 @@ const RULES: Record<string, Rule> = {
   benchPort: whole(1, 65535),
   role: oneOf("sensor", "relay", "sink"),
   sink: nodeId,
+  leaf: flag,
   reportMs: whole(100, 86_400_000),
 }
 

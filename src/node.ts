@@ -6,6 +6,7 @@ import { NeighbourAt } from "./link/neighbours.js"
 import { type Deliver, Inbox } from "./messaging/inbox.js"
 import { Outbox } from "./messaging/outbox.js"
 import type { Protocol, Receiver, Router } from "./routing/router.js"
+import type { Service } from "./services/service.js"
 import { copyOf } from "./wire/bytes.js"
 import { Note, Reason } from "./wire/events.js"
 import { answerTo, Flag, HopAt, Kind, PacketAt, PROBE_END } from "./wire/packets.js"
@@ -54,6 +55,7 @@ export class MeshNode implements RecordReader, Receiver {
   radioDrops = 0
   /** Set when the board must be restarted. Every message has been settled by then. */
   mustRestart = false
+  private readonly services: Service[] = []
   private stream = new RecordStream()
   private creditsOwed = 0
 
@@ -65,6 +67,12 @@ export class MeshNode implements RecordReader, Receiver {
     private readonly listener: NodeListener,
   ) {
     this.context = new Context(settings, platform)
+  }
+
+  /** Call `poll` next. The radio must have been ready. */
+  attach(service: Service): void {
+    this.services.push(service)
+    this.context.after(0)
   }
 
   /** The radio socket has opened, for the first time or again. */
@@ -113,6 +121,7 @@ export class MeshNode implements RecordReader, Receiver {
         this.mustRestart = true
       }
       if (this.creditsOwed >= CREDITS >> 1) context.after(10)
+      for (const service of this.services) service.tick()
       this.outbox.tick()
       this.inbox.tick()
       router.tick()
@@ -139,12 +148,14 @@ export class MeshNode implements RecordReader, Receiver {
     } else if (
       type === RecordType.Offer &&
       size >= OfferAt.Payload &&
+      record[OfferAt.Reliable] <= 1 &&
       this.context.observed & ReadyFlag.Observed
     ) {
       const payload = copyOf(record, OfferAt.Payload, size - OfferAt.Payload)
       this.outbox.send(record.getAt(OfferAt.To, "u16"), payload, record[OfferAt.Reliable] > 0, null)
     } else {
       router.input?.(record)
+      for (const service of this.services) service.record(record)
     }
   }
 
@@ -153,6 +164,8 @@ export class MeshNode implements RecordReader, Receiver {
     const signal = this.listener.signal
     if (kind <= Kind.Flood) {
       this.inbox.receive(packet)
+    } else if (kind === Kind.Service) {
+      for (const service of this.services) service.receive(packet, from, neighbour)
     } else if (kind === Kind.Receipt) {
       this.outbox.onReceipt(packet)
     } else if (kind === Kind.Probe && !(packet[PacketAt.Flags] & Flag.Returning)) {
@@ -169,6 +182,7 @@ export class MeshNode implements RecordReader, Receiver {
     if (record[ReadyAt.Version] !== RECORD_VERSION || record.getAt(ReadyAt.MaxPayload, "u16") < MIN_PAYLOAD)
       return
     context.observed = record[ReadyAt.Flags]
+    context.capabilities = record.length < ReadyAt.Extended ? 0 : record.getAt(ReadyAt.Capabilities, "u16")
     if (!this.router) {
       context.startedAt = context.after(0)
       this.router = this.protocol(context, record)

@@ -29,6 +29,8 @@ export class Context {
   wakeAt = Infinity
   /** The radio's `ReadyFlag`s. */
   observed = 0
+  /** The sum of its `Capability`s. */
+  capabilities = 0
   /** How often each `Note` was made, 32 bits each. */
   readonly counts = Buffer.alloc(4 * Note.Count)
   /** The last id that was found on two boards. */

@@ -4,7 +4,7 @@ import { NeighbourAt } from "../link/neighbours.js"
 import type { Outgoing, SendQueue } from "../link/send-queue.js"
 import { copyOf } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
-import { NOBODY } from "../wire/frame.js"
+import { EVERYONE, NOBODY } from "../wire/frame.js"
 import {
   AdvertAt,
   Flag,
@@ -122,7 +122,13 @@ export abstract class Router implements LinkListener, Seeker {
       const rssi = this.link.neighbours.rows.getAt(neighbour + NeighbourAt.Rssi, "i16")
       packet[PacketAt.End + packet[PacketAt.TrailCount]] = Math.round(-rssi / RSSI_PER_DB) & 0xff
     }
-    if (kind === Kind.Beacon || kind === Kind.Flood || packet.getAt(PacketAt.Target, "u16") === context.id) {
+    const target = kind === Kind.Beacon ? EVERYONE : packet.getAt(PacketAt.Target, "u16")
+    if (
+      target === context.id ||
+      kind === Kind.Beacon ||
+      kind === Kind.Flood ||
+      (kind === Kind.Service && target === EVERYONE)
+    ) {
       this.receiver.arrived(packet, from, neighbour)
     } else {
       this.relay(packet, from)

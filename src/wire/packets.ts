@@ -1,7 +1,7 @@
 // What a frame carries. A packet stays one buffer from radio to radio, and is read and changed in place.
 
 import { copyOf, newBuffer } from "./bytes.js"
-import { NOBODY } from "./frame.js"
+import { EVERYONE, NOBODY } from "./frame.js"
 
 /** From `Probe` on, a packet goes ahead of messages in the queue. From `Greeting` on, it is control traffic. */
 export const enum Kind {
@@ -11,6 +11,8 @@ export const enum Kind {
   Probe = 4,
   Receipt = 5,
   Ack = 6,
+  /** Belongs to the service that its `Port` names. Any relay carries it, whatever its program links. */
+  Service = 7,
   Greeting = 8,
   Heartbeat = 9,
   Request = 10,
@@ -106,6 +108,22 @@ export const enum ReceiptAt {
   End = 25,
 }
 
+export const enum ServiceAt {
+  Port = 18,
+  Body = 19,
+  /** No Service packet is shorter, before its trail: the first release's relays would not carry it. */
+  End = 25,
+}
+
+/** Each service numbers its own packets from its port, up to the next. */
+export const enum Port {
+  Reports = 0x10,
+  Leaves = 0x20,
+  Health = 0x30,
+  Time = 0x40,
+  Updates = 0x50,
+}
+
 export const enum GreetingAt {
   Echoes = 7,
 }
@@ -134,6 +152,20 @@ export function newPacket(kind: number, size: number, origin: number, target: nu
   packet.setAt(PacketAt.Target, "u16", target)
   packet.setAt(PacketAt.Id, "u16", id)
   packet.setAt(PacketAt.Label, "u16", NOBODY)
+  return packet
+}
+
+/** With `EVERYONE` as its target it is for the nodes in range, and goes no further. */
+export function newServicePacket(
+  port: number,
+  size: number,
+  origin: number,
+  target: number,
+  id: number,
+): Buffer {
+  const packet = newPacket(Kind.Service, Math.max(size, ServiceAt.End), origin, target, id)
+  packet[ServiceAt.Port] = port
+  if (target === EVERYONE) packet[PacketAt.Ttl] = 1
   return packet
 }
 

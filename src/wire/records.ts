@@ -11,6 +11,10 @@ export const enum RecordType {
   Credit = 0x03,
   /** Only toward a radio that set `ReadyFlag.Observed`. */
   Event = 0x04,
+  /** These three need the radio to offer the `Capability` of the same name. */
+  Filter = 0x05,
+  Hold = 0x06,
+  Sleep = 0x07,
   Ready = 0x81,
   Sent = 0x82,
   Received = 0x83,
@@ -18,6 +22,7 @@ export const enum RecordType {
   /** These two come only from a radio that set `ReadyFlag.Observed`. */
   Offer = 0x85,
   Position = 0x86,
+  Woke = 0x87,
 }
 
 export const enum RecordAt {
@@ -54,6 +59,42 @@ export const enum CreditAt {
   End = 4,
 }
 
+/**
+ * Asks the radio to pass on only some of the frames that are meant for other nodes. The radio knows nothing of
+ * frames but where these two 16-bit ids are.
+ */
+export const enum FilterAt {
+  FromOffset = 3,
+  ToOffset = 4,
+  /** 16 bits each, in ms. One such frame passes in this time from each sender, and in this from all together. */
+  SenderGap = 5,
+  SampleGap = 7,
+  /** All pass that come from the receiver of a frame that we sent to every address, for this long after it. */
+  AnswerWindow = 9,
+  End = 11,
+}
+
+/** Lets the radio keep back the next Send's Sent, if that is Ok, until it has another record for the node. */
+export const enum HoldAt {
+  /** 16 bits: for at most this long after the outcome. Any Hold also ends the one before. */
+  Ms = 3,
+  End = 5,
+}
+
+export const enum SleepAt {
+  /** 32 bits. */
+  Ms = 3,
+  End = 7,
+}
+
+/** Answers Sleep, once the radio is on again. */
+export const enum WokeAt {
+  /** 32 bits each, in ms: how long the board slept, and how much of that the runtime's clock was not shown. */
+  Slept = 3,
+  Hidden = 7,
+  End = 11,
+}
+
 export const enum EventAt {
   Code = 3,
   A = 4,
@@ -69,6 +110,17 @@ export const enum ReadyAt {
   MaxPayload = 6,
   Mac = 8,
   End = 14,
+  /** 16 bits of `Capability`. The first release's bridge ends before them. */
+  Capabilities = 14,
+  Extended = 16,
+}
+
+/** What a radio can do beyond sending and receiving. A node that finds less runs without. */
+export const enum Capability {
+  Filter = 1,
+  Hold = 2,
+  Sleep = 4,
+  Updates = 8,
 }
 
 export const enum ReadyFlag {
@@ -82,6 +134,10 @@ export const enum SentAt {
   Tag = 3,
   Outcome = 4,
   End = 5,
+  /** With `Capability.Hold`, 16 bits each, in ms: from the Send to its outcome, and from then to this record. */
+  Took = 5,
+  Held = 7,
+  Extended = 9,
 }
 
 export const enum SendOutcome {

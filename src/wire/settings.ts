@@ -51,6 +51,8 @@ export interface Settings {
   role?: "sensor" | "relay" | "sink"
   sink?: number
   reportMs?: number
+  /** The node relays nothing, and may sleep. */
+  leaf?: boolean
 }
 
 export const DEFAULT_CHANNEL = 1

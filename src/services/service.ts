@@ -1,0 +1,12 @@
+/**
+ * A capability that a program links only if it uses it, such as reports or updates. Like the layers under it, it
+ * is synchronous and free of I/O, so both engines run it. `MeshNode.attach` sets one going.
+ */
+export interface Service {
+  /** Takes each Service packet that is for this node or for everyone in range, whatever its port. */
+  receive(packet: Buffer, from: number, neighbour: number): void
+  /** Takes each record from the radio that the node itself has no use for. */
+  record(record: Buffer): void
+  /** Does what is due. `Context.due` and `Context.after` ask for the next call. */
+  tick(): void
+}
