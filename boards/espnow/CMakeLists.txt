@@ -1,6 +1,8 @@
+file(GLOB_RECURSE sources "${CMAKE_CURRENT_LIST_DIR}/*.c")
 idf_component_register(
-  SRCS "bridge.c" "inbox.c" "radio_espnow.c" "socket_wrap.c" "transmitter.c"
-  PRIV_REQUIRES esp_timer esp_wifi
+  SRCS ${sources}
+  PRIV_INCLUDE_DIRS "."
+  PRIV_REQUIRES esp_timer esp_wifi mbedtls
 )
 
 # The linker sends the runtime's calls of these functions to socket_wrap.c, so the runtime needs no patch.

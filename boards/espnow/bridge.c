@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "inbox.h"
+#include "module.h"
 #include "transmitter.h"
 
 enum {
@@ -26,7 +27,7 @@ static struct {
 
     // The record that is arriving. Bytes beyond the longest useful record are counted but not kept.
     size_t in_size;
-    uint8_t in[SEND_PAYLOAD + MP_MAX_PAYLOAD];
+    uint8_t in[MP_MODULE_RECORD_BYTES];
 
     size_t out_size;
     uint8_t out[CHUNK_BYTES];
@@ -35,11 +36,6 @@ static struct {
 static void fail(const char *error) {
     if (!session.error)
         session.error = error;
-}
-
-static void put_u16(uint8_t *at, uint32_t value) {
-    at[0] = (uint8_t)value;
-    at[1] = (uint8_t)(value >> 8);
 }
 
 // A zeroed record at the end of the output; NULL if there is no room.
@@ -53,12 +49,21 @@ static uint8_t *add_record(uint8_t type, size_t size) {
     return record;
 }
 
+uint8_t *mp_bridge_add_record(uint8_t type, size_t size) {
+    return session.phase == READY ? add_record(type, size) : NULL;
+}
+
 static void add_ready(const uint8_t *mac) {
-    uint8_t *record = add_record(RECORD_READY, READY_END); // the first record, so it fits
+    uint32_t capabilities = 0;
+    for (const mp_module_t *const *module = mp_modules; *module; module++)
+        capabilities |= (*module)->capabilities();
+    uint8_t *record = add_record(RECORD_READY, capabilities ? READY_END : READY_CAPABILITIES); // the first record, so it fits
     record[READY_VERSION] = RECORD_VERSION;
     record[READY_CHANNEL] = session.channel;
     put_u16(record + READY_MAX_PAYLOAD, MP_MAX_PAYLOAD);
     memcpy(record + READY_MAC, mac, MP_MAC_BYTES);
+    if (capabilities)
+        put_u16(record + READY_CAPABILITIES, capabilities);
     session.phase = READY;
 }
 
@@ -92,8 +97,7 @@ static void add_status_if_due(uint32_t now_ms) {
     uint8_t *record = add_record(RECORD_STATUS, STATUS_END);
     if (!record)
         return;
-    put_u16(record + STATUS_DROPPED, dropped);
-    put_u16(record + STATUS_DROPPED + 2, dropped >> 16);
+    put_u32(record + STATUS_DROPPED, dropped);
     session.dropped_told = dropped;
     session.dropped_told_ms = now_ms;
 }
@@ -138,6 +142,19 @@ static void handle_credit(const uint8_t *record, size_t size) {
         session.credits += record[CREDIT_COUNT];
 }
 
+static void hand_to_module(const uint8_t *record, size_t size, uint32_t now_ms) {
+    for (const mp_module_t *const *module = mp_modules; *module; module++) {
+        if (record[AT_TYPE] < (*module)->first_type || record[AT_TYPE] > (*module)->last_type)
+            continue;
+        if (session.phase != READY)
+            fail("a record before Ready");
+        else if (size > sizeof session.in)
+            fail("a record too long for its type");
+        else
+            fail((*module)->take(record, size, now_ms));
+    }
+}
+
 // Other types are skipped, so that a later program can still use this bridge.
 static void handle_record(const uint8_t *record, size_t size, uint32_t now_ms) {
     if (record[AT_TYPE] == RECORD_OPEN)
@@ -146,6 +163,8 @@ static void handle_record(const uint8_t *record, size_t size, uint32_t now_ms) {
         handle_send(record, size, now_ms);
     else if (record[AT_TYPE] == RECORD_CREDIT)
         handle_credit(record, size);
+    else
+        hand_to_module(record, size, now_ms);
 }
 
 void mp_bridge_open(int channel) {
@@ -157,7 +176,11 @@ void mp_bridge_open(int channel) {
 
 void mp_bridge_close(void) {
     mp_transmitter_close();
+    bool was_ready = session.phase == READY;
     memset(&session, 0, sizeof session);
+    for (const mp_module_t *const *module = mp_modules; was_ready && *module; module++)
+        if ((*module)->closed)
+            (*module)->closed();
 }
 
 void mp_bridge_write(const uint8_t *bytes, size_t size, uint32_t now_ms) {

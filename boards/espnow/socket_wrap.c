@@ -4,6 +4,7 @@
 
 #include "bridge.h"
 #include "esp_timer.h"
+#include "module.h"
 #include "runtime.h"
 
 static const char RADIO_HOST[] = "espnow";
@@ -61,6 +62,8 @@ void __wrap_jd_tcpsock_process(void) {
     // The runtime closes nothing when a program ends, and the next one may want Wi-Fi.
     if (radio_socket != CLOSED && !devsmgr_get_ctx())
         close_radio();
+    for (const mp_module_t *const *module = mp_modules; *module; module++)
+        (*module)->poll(now_ms());
     if (radio_socket == CLOSED)
         return;
 

@@ -1,8 +1,8 @@
 // Builds the real bridge for the host, and runs it as a board that a test can drive, one call at a time.
-import { execFileSync, spawn } from "node:child_process"
+import { execFileSync, spawn, spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import * as fs from "node:fs"
-import { join } from "node:path"
+import { basename, join } from "node:path"
 import { onTestFinished } from "vitest"
 import { packagePath } from "../../files/package.js"
 import { needProgram, scratchFolder } from "../support/programs.js"
@@ -10,9 +10,15 @@ import { needProgram, scratchFolder } from "../support/programs.js"
 export const BRIDGE = packagePath("boards", "espnow")
 const STAND_IN = packagePath("test", "boards", "stand-in")
 
-// The component's own build file says what to compile and what to wrap, so a slip there fails the tests.
+const filesIn = folder =>
+  fs
+    .readdirSync(folder, { recursive: true })
+    .map(name => join(folder, name))
+    .filter(path => fs.statSync(path).isFile())
+export const BRIDGE_SOURCES = filesIn(BRIDGE).filter(path => path.endsWith(".c"))
+
+// The component's own build file says what to wrap, so a slip there fails the tests.
 const cmake = fs.readFileSync(join(BRIDGE, "CMakeLists.txt"), "utf8")
-export const BRIDGE_SOURCES = cmake.match(/\w+\.c(?=")/g).map(name => join(BRIDGE, name))
 const LINK_FLAGS = /set\(wrapped([^)]*)\)/
   .exec(cmake)[1]
   .match(/\w+/g)
@@ -24,9 +30,32 @@ export function compilerFlags(idfMinor) {
   return [
     "-std=gnu17",
     ...warnings.map(name => `-W${name}`),
+    `-I${BRIDGE}`,
     `-I${STAND_IN}`,
     `-DSTAND_IN_IDF_MINOR=${idfMinor}`,
   ]
+}
+
+/** Like `needProgram`, for a C library: returns the path of the header that `compiler` finds. */
+export function needHeader(context, compiler, header, flags = []) {
+  const input = `#include <${header}>`
+  const { stdout } = spawnSync(compiler, [...flags, "-M", "-xc", "-"], { input, encoding: "utf8" })
+  const path = stdout.split(/\s+/).find(word => word.endsWith(`/${header}`))
+  if (path) return path
+  const lack = `${basename(compiler)} ${flags.join(" ")} finds no ${header}`
+  if (process.env.CI) throw new Error(`${lack}, and CI may not skip this test`)
+  return context.skip(lack)
+}
+
+const built = new Map()
+
+function programFor(context, idfMinor) {
+  if (!built.has(idfMinor)) {
+    const gcc = needProgram(context, "gcc")
+    needHeader(context, gcc, "mbedtls/aes.h")
+    built.set(idfMinor, build(gcc, idfMinor))
+  }
+  return built.get(idfMinor)
 }
 
 function build(gcc, idfMinor) {
@@ -36,7 +65,7 @@ function build(gcc, idfMinor) {
     "-fsanitize=address,undefined",
     "-fno-sanitize-recover=all",
   ]
-  const files = [BRIDGE, STAND_IN].flatMap(folder => fs.readdirSync(folder).map(name => join(folder, name)))
+  const files = [BRIDGE, STAND_IN].flatMap(filesIn)
   const hash = createHash("sha256").update(flags.join())
   for (const file of files) hash.update(fs.readFileSync(file))
   const program = packagePath("out", "bridge", hash.digest("hex").slice(0, 16))
@@ -49,7 +78,7 @@ function build(gcc, idfMinor) {
   fs.mkdirSync(packagePath("out", "bridge"), { recursive: true })
   const standIns = files.filter(file => file.startsWith(STAND_IN) && file.endsWith(".c"))
   const partial = `${program}.${process.pid}`
-  const link = [`-I${BRIDGE}`, "-pthread", ...LINK_FLAGS, "libespnow.a", ...standIns, "-o", partial]
+  const link = ["-pthread", ...LINK_FLAGS, "libespnow.a", ...standIns, "-lmbedcrypto", "-o", partial]
   execFileSync(gcc, [...flags, ...link], { cwd })
   fs.renameSync(partial, program)
   return program
@@ -65,15 +94,17 @@ function openPipe(path) {
 }
 
 /** Starts a board, and returns a function that gives it one command of stand-in/board.c and returns its lines. */
-export function startBoard(context, { idfMinor = 0, mac = "246f28000001" } = {}) {
-  const program = build(needProgram(context, "gcc"), idfMinor)
+export function startBoard(context, { idfMinor = 0, mac = "246f28000001", env = {} } = {}) {
+  const program = programFor(context, idfMinor)
   const folder = scratchFolder()
   const commands = openPipe(join(folder, "commands"))
   const answers = openPipe(join(folder, "answers"))
   const errors = fs.openSync(join(folder, "errors"), "w")
-  // The bridge allocates nothing, and LeakSanitizer cannot run in every container.
-  const env = { ASAN_OPTIONS: "detect_leaks=0" }
-  spawn(program, { env, stdio: [commands.read, answers.write, errors] })
+  // LeakSanitizer cannot run in every container.
+  spawn(program, {
+    env: { ...env, ASAN_OPTIONS: "detect_leaks=0" },
+    stdio: [commands.read, answers.write, errors],
+  })
   for (const fd of [commands.read, answers.write, errors]) fs.closeSync(fd)
   onTestFinished(() => [commands.write, answers.read].forEach(fd => fs.closeSync(fd)))
 

@@ -1,10 +1,11 @@
 import { execFileSync } from "node:child_process"
-import { readdirSync } from "node:fs"
+import { readdirSync, symlinkSync } from "node:fs"
+import { dirname, join } from "node:path"
 import fc from "fast-check"
 import { describe, expect, test } from "vitest"
 import { RecordType, SendOutcome } from "../../src/wire/records.js"
 import { needProgram, scratchFolder } from "../support/programs.js"
-import { BRIDGE_SOURCES, compilerFlags, linesOf, startBoard } from "./bridge-board.js"
+import { BRIDGE_SOURCES, compilerFlags, linesOf, needHeader, startBoard } from "./bridge-board.js"
 import { playVector } from "./play-vector.js"
 import { RECORD_VECTORS } from "./record-vectors.js"
 
@@ -266,7 +267,14 @@ test("the bridge cross-compiles for the C3's rv32imc, with no heap and no atomic
   const tool = (name, args) =>
     execFileSync(needProgram(context, `riscv64-unknown-elf-${name}`), args, { cwd, encoding: "utf8" })
   const target = ["-march=rv32imc", "-mabi=ilp32", "--specs=picolibc.specs", "-Os"]
-  tool("gcc", [...compilerFlags(0), ...target, "-c", ...BRIDGE_SOURCES])
+  needHeader(context, needProgram(context, "riscv64-unknown-elf-gcc"), "string.h", target)
+  // Of the host's headers, only mbedTLS's are portable.
+  const include = scratchFolder()
+  symlinkSync(
+    dirname(needHeader(context, needProgram(context, "gcc"), "mbedtls/aes.h")),
+    join(include, "mbedtls"),
+  )
+  tool("gcc", [...compilerFlags(0), ...target, "-isystem", include, "-c", ...BRIDGE_SOURCES])
   const objects = readdirSync(cwd)
   const [code, , ram] = tool("size", ["--totals", ...objects])
     .trim()

@@ -50,17 +50,17 @@ void jd_dmesg(const char *format, ...) {
     va_end(arguments);
 }
 
-static const char *word(void) {
+const char *stand_in_word(void) {
     const char *next = strtok(NULL, " \n");
     return next ? next : "";
 }
 
-static int number(void) {
-    return atoi(word());
+int stand_in_number(void) {
+    return atoi(stand_in_word());
 }
 
-static size_t hex(uint8_t *into) {
-    const char *text = word();
+size_t stand_in_hex(uint8_t *into) {
+    const char *text = stand_in_word();
     size_t size = strlen(text) / 2;
     for (size_t i = 0; i < size; i++)
         into[i] = (uint8_t)strtol((char[]){text[2 * i], text[2 * i + 1], 0}, NULL, 16);
@@ -98,17 +98,24 @@ static void burst(uint32_t count) {
     pthread_join(wifi_task, NULL);
 }
 
+static bool (*other_commands[8])(const char *command);
+static size_t other_count;
+
+void stand_in_add_commands(bool (*obey)(const char *command)) {
+    other_commands[other_count++] = obey;
+}
+
 static void obey(const char *command) {
 #define IS(name) (strcmp(command, name) == 0)
     if (IS("mac")) {
-        hex(stand_in.mac);
+        stand_in_hex(stand_in.mac);
     } else if (IS("available")) {
         printf("returned %d\n", jd_tcpsock_is_available());
     } else if (IS("connect")) {
-        const char *host = word();
-        printf("returned %d\n", jd_tcpsock_new(host, number()));
+        const char *host = stand_in_word();
+        printf("returned %d\n", jd_tcpsock_new(host, stand_in_number()));
     } else if (IS("write")) {
-        size_t size = hex(bytes);
+        size_t size = stand_in_hex(bytes);
         printf("returned %d\n", jd_tcpsock_write(bytes, (unsigned)size));
         woken = true; // on a board the VM runs in the same turn of the loop, just before the socket
     } else if (IS("close")) {
@@ -118,29 +125,32 @@ static void obey(const char *command) {
     } else if (IS("join")) {
         printf("returned %d\n", jd_wifi_connect("home", "secret"));
     } else if (IS("program")) {
-        stand_in.program_running = number();
+        stand_in.program_running = stand_in_number();
     } else if (IS("time")) {
-        stand_in.now_us = atoll(word());
+        stand_in.now_us = atoll(stand_in_word());
         woken = true;
     } else if (IS("hear")) {
         uint8_t mac[6];
-        hex(mac);
-        int rssi_dbm = number();
-        size_t size = hex(bytes);
+        stand_in_hex(mac);
+        int rssi_dbm = stand_in_number();
+        size_t size = stand_in_hex(bytes);
         stand_in_hear(mac, rssi_dbm, bytes, size);
     } else if (IS("burst")) {
-        burst((uint32_t)number());
+        burst((uint32_t)stand_in_number());
     } else if (IS("report")) {
-        stand_in_report(number());
+        stand_in_report(stand_in_number());
     } else if (IS("no-mem-sends")) {
-        stand_in.no_mem_sends = number();
+        stand_in.no_mem_sends = stand_in_number();
     } else if (IS("no-mem-peers")) {
-        stand_in.no_mem_peers = number();
+        stand_in.no_mem_peers = stand_in_number();
     } else if (IS("failed-sends")) {
-        stand_in.failed_sends = number();
+        stand_in.failed_sends = stand_in_number();
     } else if (IS("state")) {
         stand_in_print_state();
     } else {
+        for (size_t i = 0; i < other_count; i++)
+            if (other_commands[i](command))
+                return;
         abort();
     }
 }

@@ -20,6 +20,13 @@ extern stand_in_t stand_in;
 void stand_in_hear(const uint8_t mac[6], int rssi_dbm, const uint8_t *payload, size_t size);
 void stand_in_report(bool acked);
 
+// Lets another stand-in take commands of its own: `obey` says whether it knew the command, and reads the
+// rest of the line with the three functions below. Call this from an __attribute__((constructor)).
+void stand_in_add_commands(bool (*obey)(const char *command));
+const char *stand_in_word(void);
+int stand_in_number(void);
+size_t stand_in_hex(uint8_t *into);
+
 void stand_in_print_state(void);
 void print_hex(const void *bytes, size_t size);
 
