@@ -84,3 +84,5 @@ export function describePayload(payload: Buffer): Pick<MessageEvent, "hex" | "te
   }
   return forms
 }
+
+export const iso = (timeMs: number): string => new Date(timeMs).toISOString()

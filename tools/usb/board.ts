@@ -2,7 +2,16 @@ import { randomInt } from "node:crypto"
 import { JD_FRAME_FLAG_COMMAND, Packet, SerialCmd } from "jacdac-ts"
 import "../../sim/board/engine/buffer-methods.js"
 import { RunError } from "../../files/errors.js"
-import { HelloAt, OverflowAt, ProgramKind, UsbAt, UsbType } from "../../src/programs/usb/messages.js"
+import {
+  Feature,
+  newUsbMessage,
+  WelcomeAt,
+  HelloAt,
+  OverflowAt,
+  ProgramKind,
+  UsbAt,
+  UsbType,
+} from "../../src/programs/usb/messages.js"
 import { isPipePacket, Pipe, PIPE_VERSION, PipeAt } from "../../src/programs/usb/pipe.js"
 import type { Line } from "./line.js"
 
@@ -20,9 +29,13 @@ export interface BoardIdentity {
   channel: number
   /** Differs each time that the board's program starts. */
   session: number
+  /** The sum of its program's `Feature`s. */
+  offers: number
 }
 
 export interface BoardListener {
+  /** The sum of the `Feature`s whose messages it takes care of. Without it, those of the first release. */
+  wants?: number
   /** The board has introduced itself. If it did before, it has restarted and lost all that it was sent. */
   started(identity: BoardIdentity): void
   /** The board forgets the message once this returns, so store it first. */
@@ -32,6 +45,9 @@ export interface BoardListener {
   notice(text: string): void
   tick(): void
 }
+
+/** A board as its user sees it, whether on this process's own line or behind a running gateway. */
+export type BoardLink = Pick<Board, "identity" | "present" | "now" | "send" | "run">
 
 /** The host's end of the conversation with a survey or gateway board, through Jacdac's Serial service. */
 export class Board {
@@ -128,7 +144,14 @@ export class Board {
       // A greeting meant for an earlier host may still be in the board's queue.
       if (this.identity) return
       const node = message.readUInt16LE(HelloAt.Node)
-      this.identity = { node, channel: message[HelloAt.Channel], session: pipe.peerSession }
+      const makesOffers = message.length >= HelloAt.Extended
+      const offers = makesOffers ? message.readUInt16LE(HelloAt.Offers) : Feature.Messages
+      this.identity = { node, channel: message[HelloAt.Channel], session: pipe.peerSession, offers }
+      if (makesOffers) {
+        const welcome = newUsbMessage(UsbType.Welcome, WelcomeAt.End)
+        welcome.writeUInt16LE(listener.wants ?? Feature.Messages, WelcomeAt.Wants)
+        pipe.send(welcome)
+      }
       listener.started(this.identity)
     } else if (type === UsbType.Overflow && message.length >= OverflowAt.End) {
       listener.overflowed(message.readUInt32LE(OverflowAt.Count))

@@ -1,6 +1,24 @@
 // What a board and its host say to each other through the pipe, whose version covers these layouts too.
 // Numbers are little-endian.
 
+/**
+ * What a gateway board may offer, and a host may want. Each feature numbers its own messages, in a file of its own:
+ * the one with bit N has the types 0xN0 to 0xNf from the board, and those plus 0x80 from the host.
+ */
+export const enum Feature {
+  /** The messages of this file, which are all that the first release has. */
+  Messages = 1,
+  Reports = 2,
+  Leaves = 4,
+  Health = 8,
+  Time = 16,
+  Updates = 32,
+}
+
+export function featureOf(message: Buffer): Feature {
+  return 1 << ((message[UsbAt.Type] >> 4) & 7)
+}
+
 export const enum UsbType {
   Hello = 0x01,
   /** The board's queue was full, and it lost or turned away this many messages. */
@@ -15,6 +33,8 @@ export const enum UsbType {
   Command = 0x81,
   /** From the host. Survey: report each beacon, for a walk test. */
   Walk = 0x82,
+  /** From the host: its answer to a Hello that makes offers. */
+  Welcome = 0x83,
 }
 
 export const enum UsbAt {
@@ -35,6 +55,15 @@ export const enum HelloAt {
   Node = 6,
   Channel = 8,
   End = 9,
+  /** The sum of the board's `Feature`s. The first release's Hello ends before it. */
+  Offers = 9,
+  Extended = 11,
+}
+
+export const enum WelcomeAt {
+  /** The sum of the host's `Feature`s. */
+  Wants = 5,
+  End = 7,
 }
 
 export const enum OverflowAt {
@@ -69,7 +98,7 @@ export const enum CommandAt {
 }
 
 /** A zeroed message of `size` bytes in all, with its type filled in. */
-export function newUsbMessage(type: UsbType, size: number): Buffer {
+export function newUsbMessage(type: number, size: number): Buffer {
   const message = Buffer.alloc(size)
   message[UsbAt.Type] = type
   return message

@@ -36,6 +36,8 @@ export interface PipeListener {
   peerStarted(): void
   /** The message is acknowledged only once this has returned. */
   received(message: Buffer): void
+  /** The other end has acknowledged this message. */
+  taken?(message: Buffer): void
 }
 
 export class Pipe {
@@ -110,9 +112,10 @@ export class Pipe {
     const started = session !== this.peerSession
     if (started) this.meet(session)
     if (packet.getAt(PipeAt.PeerSession, "u32") !== this.session) return true
-    const advanced = this.handleAcknowledgement(packet)
     const hasPiece = packet.length > PipeAt.Piece
+    // The piece goes first, so that the answer to a message is known by the time that the message is taken.
     if (hasPiece) this.handlePiece(packet)
+    const advanced = this.handleAcknowledgement(packet)
     return started || hasPiece || (advanced && !this.isIdle())
   }
 
@@ -130,10 +133,11 @@ export class Pipe {
     if (this.isIdle()) return false
     const length = this.waiting[0].length
     if (packet[PipeAt.TakenMessages] === ((this.sentMessages + 1) & 0xff)) {
-      this.waiting.shift()
+      const message = this.waiting.shift() as Buffer
       this.waitingBytes -= length + MESSAGE_OVERHEAD_BYTES
       this.sentMessages = packet[PipeAt.TakenMessages]
       this.sentBytes = 0
+      this.listener.taken?.(message)
       return true
     }
     const taken = packet.getAt(PipeAt.TakenBytes, "u16")

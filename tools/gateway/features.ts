@@ -1,0 +1,10 @@
+import { Commands } from "./commands.js"
+import type { FeatureMaker } from "./feature.js"
+import { messages } from "./messages.js"
+
+/** What every gateway does. Features are asked in this order. */
+export const FEATURES: FeatureMaker[] = [
+  messages,
+  // Last, since it takes every command that is left.
+  gateway => new Commands(gateway),
+]
