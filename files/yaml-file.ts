@@ -21,6 +21,11 @@ export interface YamlFile {
   locate: (path: KeyPath) => Place
 }
 
+export interface YamlOptions extends TextOptions {
+  /** Keys whose values are text, however much they look like numbers. See `keepAsText`. */
+  textKeys?: readonly string[]
+}
+
 /** The parser takes over a second for each MiB. */
 export const MAX_YAML_BYTES = 2 * MIB
 /** Values, once aliases are expanded. A few lines of aliases to aliases can stand for billions. */
@@ -31,16 +36,20 @@ const MAX_DEPTH = 32
 export function readYamlFile<T extends z.ZodType>(
   path: string,
   schema: T,
-  options?: TextOptions,
+  options?: YamlOptions,
 ): z.output<T> {
   const { data, locate } = openYamlFile(path, options)
   return checkShape(schema, data, locate)
 }
 
 /** For a caller with checks of its own: pass `locate` to `checkShape` and `problemAt`. */
-export function openYamlFile(file: string, options?: TextOptions): YamlFile {
+export function openYamlFile(file: string, options?: YamlOptions): YamlFile {
   // Text pasted from a web page is indented with no-break spaces, and may bring its Markdown fence along.
-  const text = readTextFile(file, { maxBytes: MAX_YAML_BYTES, ...options })
+  const text = readTextFile(file, {
+    maxBytes: MAX_YAML_BYTES,
+    ...options,
+    onWarning: options?.onWarning ?? warnOnce,
+  })
     .replaceAll("\u00a0", " ")
     .replace(/^```\w*$/gm, "")
   const lineCounter = new LineCounter()
@@ -52,12 +61,35 @@ export function openYamlFile(file: string, options?: TextOptions): YamlFile {
   if (error) throw new InputError(SYNTAX_CAUSES[error.code] ?? error.message, placeAt(error.pos[0]))
   if (!document.contents) throw new InputError("the file is empty", { file })
   checkStructure(document, placeAt)
+  keepAsText(document, options?.textKeys ?? [])
   readTypedValues(document)
   try {
     return { data: document.toJS({ maxAliasCount: -1 }), locate: path => placeAt(offsetOf(document, path)) }
   } catch (error) {
     throw new InputError((error as Error).message, { file })
   }
+}
+
+/** YAML takes the hexadecimal 475e5998 for infinity and 00123456 for 123456, and would write them back so. */
+export function keepAsText(document: Document, keys: readonly string[]): void {
+  if (keys.length === 0) return
+  visit(document, {
+    Pair(_, pair) {
+      const { key, value } = pair
+      if (!isScalar(key) || !keys.includes(String(key.value))) return
+      if (!isScalar(value) || typeof value.value !== "number") return
+      value.value = value.source
+      value.format = undefined
+    },
+  })
+}
+
+const warned = new Set<string>()
+
+/** For a caller that keeps no list of warnings. One command may read a file several times. */
+function warnOnce(warning: string): void {
+  if (!warned.has(warning)) console.error(`warning: ${warning}`)
+  warned.add(warning)
 }
 
 const SYNTAX_CAUSES: Record<string, string> = {

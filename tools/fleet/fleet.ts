@@ -9,13 +9,15 @@ import { InputError } from "../../files/errors.js"
 import { DEFAULT_PROTOCOL, PROTOCOLS } from "../../sim/protocols.js"
 import { checkShape, formatVersion, problemAt } from "../../files/schema.js"
 import { readTextFile } from "../../files/text-file.js"
-import { openYamlFile } from "../../files/yaml-file.js"
+import { keepAsText, openYamlFile } from "../../files/yaml-file.js"
 import { checkBoardSetting } from "./node-image.js"
 import { MAX_NODE_ID, ROLES } from "./flags.js"
 import { replacePrivateFile } from "../../files/private-file.js"
 
 const FLEET_VERSION = 1
 const HEADING = " Kept by mpmesh flash. An id that is deleted from this file may be given again."
+/** Hexadecimal, which YAML may take for a number. */
+const TEXT_KEYS = ["keyFingerprint", "mac"]
 /** The lock is held only while the file is rewritten. */
 const LOCK_TRIES = 40
 const LOCK_PAUSE_MS = 50
@@ -62,7 +64,7 @@ export class FleetFile {
   /** Undefined until the first board. */
   read(): Fleet | undefined {
     if (!existsSync(this.file)) return undefined
-    const { data, locate } = openYamlFile(this.file)
+    const { data, locate } = openYamlFile(this.file, { textKeys: TEXT_KEYS })
     const fleet = checkShape(fleetSchema, data, locate)
     const ids = new Set<number>()
     for (const [index, { id }] of fleet.nodes.entries()) {
@@ -110,6 +112,7 @@ export class FleetFile {
   /** Sets one value, or removes it if undefined. The user's comments and layout are kept. */
   set(path: (string | number)[], value: unknown): void {
     const document = parseDocument(readTextFile(this.file).replaceAll("\u00a0", " "))
+    keepAsText(document, TEXT_KEYS)
     if (value === undefined) document.deleteIn(path)
     else document.setIn(path, document.createNode(value))
     const nodes = document.get("nodes")
