@@ -16,11 +16,12 @@ import { replacePrivateFile } from "../../files/private-file.js"
 
 const FLEET_VERSION = 1
 const HEADING = " Kept by mpmesh flash. An id that is deleted from this file may be given again."
-/** Hexadecimal, which YAML may take for a number. */
-const TEXT_KEYS = ["keyFingerprint", "mac"]
+/** Text that YAML may take for a number. */
+const TEXT_KEYS = ["keyFingerprint", "mac", "name", "programVersion", "publicKey"]
 /** The lock is held only while the file is rewritten. */
 const LOCK_TRIES = 40
 const LOCK_PAUSE_MS = 50
+const MAX_NAME_CHARS = 64
 
 const settings = z
   .record(z.string(), z.union([z.number(), z.boolean(), z.string()]))
@@ -34,12 +35,25 @@ const settings = z
 const nodeSchema = z.strictObject({
   id: z.int().min(0).max(MAX_NODE_ID),
   role: z.enum(ROLES).default("sensor"),
+  name: z.string().max(MAX_NAME_CHARS).optional(),
+  /** Where it is: in metres, or in degrees. */
+  x: z.number().optional(),
+  y: z.number().optional(),
+  lat: z.number().min(-90).max(90).optional(),
+  lon: z.number().min(-180).max(180).optional(),
+  /** Its board is gone, and the entry only keeps its id from being given again. */
+  retired: z.boolean().optional(),
   board: z.string().optional(),
   program: z.string().optional(),
   settings: settings.optional(),
   mac: z.string().optional(),
   /** When the write ended well. Without it, a board may or may not hold this id. */
   flashed: z.string().optional(),
+  /** Whether it was flashed so as to take updates over the mesh. */
+  updatable: z.boolean().optional(),
+  /** Of the program that it was last known to run, and when an update last changed that. */
+  programVersion: z.string().optional(),
+  updated: z.string().optional(),
   note: z.unknown().optional(),
 })
 
@@ -47,6 +61,14 @@ const fleetSchema = z.strictObject({
   version: formatVersion(FLEET_VERSION),
   keyFile: z.string().optional(),
   keyFingerprint: z.coerce.string().optional(),
+  /** The private key that signs updates, and its public half, which is all that flashing needs. */
+  signingKeyFile: z.string().optional(),
+  publicKey: z
+    .string()
+    .regex(/^04[0-9a-f]{128}$/, "must be the 130 hex digits that mpmesh flash wrote")
+    .optional(),
+  /** The serial number of the last release that was signed. */
+  lastRelease: z.int().min(0).optional(),
   protocol: z.enum(Object.keys(PROTOCOLS)).default(DEFAULT_PROTOCOL),
   settings: settings.default({}),
   /** By board id. */
