@@ -31,6 +31,8 @@ export class Context {
   observed = 0
   /** The sum of its `Capability`s. */
   capabilities = 0
+  /** Names the running program, as `mpmesh update` does. 0 where no updater has found it out. */
+  programVersion = 0
   /** How often each `Note` was made, 32 bits each. */
   readonly counts = Buffer.alloc(4 * Note.Count)
   /** The last id that was found on two boards. */

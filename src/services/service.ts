@@ -9,4 +9,6 @@ export interface Service {
   record(record: Buffer): void
   /** Does what is due. `Context.due` and `Context.after` ask for the next call. */
   tick(): void
+  /** Whether it holds something, such as a reading, that a restart would lose. */
+  isHolding?(): boolean
 }
