@@ -1,17 +1,8 @@
 // Turns a DeviceScript program into bytecode with DeviceScript's own `devs build`.
 
 import { spawnSync } from "node:child_process"
-import { createHash, randomUUID } from "node:crypto"
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs"
+import { createHash } from "node:crypto"
+import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { dirname, join, parse, relative, resolve } from "node:path"
 import { stripVTControlCharacters } from "node:util"
@@ -19,9 +10,23 @@ import { InputError } from "../../../files/errors.js"
 import { packagePath, packageVersion } from "../../../files/package.js"
 import { readTextFile } from "../../../files/text-file.js"
 import { DEVICESCRIPT_VERSION, devicescriptPath } from "./devicescript.js"
+import { kept, put } from "./kept.js"
+import { CODE_LIMIT, codeEnd, optimizeImage } from "./optimize/image.js"
+import { inlinedSources } from "./optimize/sources.js"
 
 const LIBRARY = "mp-aomdv"
 const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+)["']/g
+
+const LAUNCHER = `
+  const fs = require("node:fs")
+  const read = fs.readFileSync
+  const substitutes = new Map(JSON.parse(read(0, "utf8")))
+  fs.readFileSync = (path, ...rest) =>
+    (/\\.ts$/.test(path) && substitutes.get(fs.realpathSync(path))) || read(path, ...rest)
+  require(process.argv[1]).mainCli()`
+
+/** Texts by their paths. */
+type Sources = Map<string, string>
 
 /** A project may import packages whose changes we do not see, so its images last only as long as the process. */
 const projectImages = new Map<string, Buffer>()
@@ -34,28 +39,41 @@ export function bundledProgram(name: string): string {
 /**
  * A program in a DeviceScript project that has installed this package is built in that project, and may
  * import whatever that has. Any other may import its own files, this package and `@devicescript/*`; its
- * image is kept, by the hash of its sources, since a build takes seconds.
+ * image is kept, by the hash of its sources, since a build takes seconds. Without `optimize`, the
+ * image is that of a plain `devs build`.
  */
-export function compileProgram(path: string): Buffer {
+export function compileProgram(path: string, { optimize = true } = {}): Buffer {
   const program = resolve(path)
   if (!statSync(program, { throwIfNoEntry: false })?.isFile())
     throw new InputError("no such program", { file: path })
   if (!program.endsWith(".ts")) throw new InputError("a program must be a .ts file", { file: path })
   const project = program.startsWith(packagePath("src")) ? undefined : projectOf(dirname(program))
-  const sources = sourcesOf(program)
-  const library = sourcesOf(packagePath("src", "index.ts"))
-  const hash = createHash("sha256").update(DEVICESCRIPT_VERSION + packageVersion())
-  for (const text of [...sources.values(), ...library.values()]) hash.update(text).update("\0")
+  const inlined = optimize ? inlinedSources() : new Map<string, string>()
+  const [sources, library] = [program, packagePath("src", "index.ts")].map(
+    root => new Map([...sourcesOf(root)].map(([file, text]) => [file, inlined.get(file) ?? text])),
+  )
+  const inputs = [
+    DEVICESCRIPT_VERSION,
+    packageVersion(),
+    `${optimize}`,
+    ...sources.values(),
+    ...library.values(),
+  ]
+  const finish = (image: Buffer): Buffer => withinLimit(optimize ? optimizeImage(image) : image, path)
   if (project) {
-    const name = hash.update(program).digest("hex")
-    const image = projectImages.get(name) ?? build(project, relative(project, program), path)
+    const name = createHash("sha256")
+      .update([program, ...inputs].join("\0"))
+      .digest("hex")
+    const image = projectImages.get(name) ?? finish(build(project, relative(project, program), path, inlined))
     projectImages.set(name, image)
     return image
   }
-  const kept = packagePath("dist", "images", `${hash.digest("hex").slice(0, 24)}.devs`)
-  if (existsSync(kept)) return readFileSync(kept)
+  return kept("devs", inputs, () => finish(buildAlone(program, sources, library, path)))
+}
 
-  const image = inScratchFolder(folder => {
+/** Builds in a project made for the purpose, in which `library` is installed. */
+function buildAlone(program: string, sources: Sources, library: Sources, path: string): Buffer {
+  return inScratchFolder(folder => {
     const installed = join(folder, "node_modules", LIBRARY)
     const mirrored = (file: string): string => join("src", file.slice(parse(file).root.length))
     put(join(folder, "devsconfig.json"), "{}")
@@ -70,10 +88,16 @@ export function compileProgram(path: string): Buffer {
       join(folder, "src", "main.ts"),
       `import ${JSON.stringify(`./${relative("src", mirrored(program)).slice(0, -3)}`)}`,
     )
-    return build(folder, join("src", "main.ts"), path, text => text.replace(/^src(?=\/)/gm, ""))
+    return build(folder, join("src", "main.ts"), path, new Map(), text => text.replace(/^src(?=\/)/gm, ""))
   })
-  keep(kept, image)
-  return image
+}
+
+function withinLimit(image: Buffer, file: string): Buffer {
+  if (codeEnd(image) < CODE_LIMIT) return image
+  throw new InputError(
+    `is too large: its code takes ${codeEnd(image)} bytes, and the VM can address ${CODE_LIMIT - 1}`,
+    { file },
+  )
 }
 
 function projectOf(folder: string): string | undefined {
@@ -96,12 +120,25 @@ export function sourcesOf(file: string, sources = new Map<string, string>()): Ma
   return sources
 }
 
-function build(cwd: string, entry: string, file: string, tidy = (text: string): string => text): Buffer {
+/** The compiler reads `substitutes` in place of the files at their paths. */
+function build(
+  cwd: string,
+  entry: string,
+  file: string,
+  substitutes: Sources,
+  tidy = (text: string): string => text,
+): Buffer {
   const cli = devicescriptPath("built/devicescript-cli.cjs")
+  // The size is checked once the image has been optimized, and a board verifies the rest.
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
-    ["-e", "require(process.argv[1]).mainCli()", cli, "--quiet", "--no-colors", "build", entry],
-    { cwd, encoding: "utf8", env: { ...process.env, NO_UPDATE_NOTIFIER: "1" } },
+    ["-e", LAUNCHER, cli, "--quiet", "--no-colors", "build", "--no-verify", entry],
+    {
+      cwd,
+      input: JSON.stringify([...substitutes]),
+      encoding: "utf8",
+      env: { ...process.env, NO_UPDATE_NOTIFIER: "1" },
+    },
   )
   const image = join(cwd, ".devicescript", "bin", "bytecode.devs")
   if (status === 0 && existsSync(image)) return readFileSync(image)
@@ -116,20 +153,5 @@ function inScratchFolder<T>(work: (folder: string) => T): T {
     return work(folder)
   } finally {
     rmSync(folder, { recursive: true, force: true })
-  }
-}
-
-function put(file: string, content: string | Buffer): void {
-  mkdirSync(dirname(file), { recursive: true })
-  writeFileSync(file, content)
-}
-
-function keep(file: string, image: Buffer): void {
-  try {
-    const draft = `${file}.${randomUUID()}`
-    put(draft, image)
-    renameSync(draft, file)
-  } catch {
-    // A package installed read-only just compiles each time.
   }
 }

@@ -11,6 +11,7 @@ export const DEVICESCRIPT_VERSION = "2.16.4"
 /** A data URL whose base64 begins with WebAssembly's magic number. */
 const URL_START = "data:application/octet-stream;base64,"
 const WASM_START = "AGFzbQ"
+const OP_TABLE_START = 'OP_PROPS = "'
 
 /** The path of a file in `@devicescript/cli`; by default its `devs` script. */
 export function devicescriptPath(file = "devicescript"): string {
@@ -32,4 +33,18 @@ export function vmBinary(): Buffer {
     bundle.toString("latin1", start + URL_START.length, bundle.indexOf('"', start)),
     "base64",
   )
+}
+
+let properties: Buffer | undefined
+
+/** For each opcode, its number of operands and its flags. */
+export function opProperties(): Buffer {
+  if (properties) return properties
+  const bundle = readFileSync(devicescriptPath("built/devicescript-cli.cjs"))
+  const start = bundle.indexOf(OP_TABLE_START) + OP_TABLE_START.length
+  const table = bundle.toString("latin1", start, bundle.indexOf('";\n', start))
+  const unescaped = table.replace(/\\(x..|0|")/g, (_, code: string) =>
+    code === '"' ? code : String.fromCharCode(parseInt(code.replace("x", ""), 16)),
+  )
+  return (properties = Buffer.from(unescaped, "latin1"))
 }

@@ -1,0 +1,23 @@
+import { readdirSync, readFileSync } from "node:fs"
+import { packagePath } from "../../../../files/package.js"
+import { kept } from "../kept.js"
+import { inlineAccessors } from "./inline.js"
+
+let inlined: Map<string, string> | undefined
+
+/** All of src/ by path, with its accessors inlined. A package ships the result, and so needs no TypeScript. */
+export function inlinedSources(): Map<string, string> {
+  if (inlined) return inlined
+  const paths = readdirSync(packagePath("src"), { recursive: true, encoding: "utf8" })
+    .filter(name => name.endsWith(".ts"))
+    .map(name => name.replaceAll("\\", "/"))
+    .sort()
+    .map(name => packagePath("src", name))
+  const texts = paths.map(path => readFileSync(path, "utf8"))
+  const json = kept("json", texts, () => {
+    const sources = inlineAccessors(new Map(paths.map((path, index) => [path, texts[index]])))
+    return Buffer.from(JSON.stringify([...sources.values()]))
+  })
+  const results: string[] = JSON.parse(json.toString())
+  return (inlined = new Map(paths.map((path, index) => [path, results[index]])))
+}
