@@ -59,6 +59,50 @@ export class Neighbours extends Table {
     this.fadeMargin = Math.round((context.settings.fadeMarginDb ?? DEFAULT_FADE_MARGIN_DB) * RSSI_PER_DB)
   }
 
+  rssi(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.Rssi, "i16")
+  }
+
+  level(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.Level, "i16")
+  }
+
+  trend(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.Trend, "i16")
+  }
+
+  usual(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.Usual, "i16")
+  }
+
+  loss(row: number): number {
+    return this.rows[row + NeighbourAt.Loss]
+  }
+
+  heardAt(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.HeardAt, "u32")
+  }
+
+  markedAt(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.MarkAt, "u32")
+  }
+
+  barredUntil(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.BarredUntil, "u32")
+  }
+
+  warnedUntil(row: number): number {
+    return this.rows.getAt(row + NeighbourAt.WarnedUntil, "u32")
+  }
+
+  bar(row: number, until: number): void {
+    this.rows.setAt(row + NeighbourAt.BarredUntil, "u32", until)
+  }
+
+  setWarnedUntil(row: number, until: number): void {
+    this.rows.setAt(row + NeighbourAt.WarnedUntil, "u32", until)
+  }
+
   /** Takes the RSSI and address of a Received record that is known to be the neighbour's. */
   heard(row: number, record: Buffer, forUs: boolean): void {
     const rows = this.rows

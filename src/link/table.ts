@@ -25,9 +25,21 @@ export class Table {
     this.rows = Buffer.alloc(FIRST_ROW + capacity * rowBytes)
   }
 
+  keyOf(row: number): number {
+    return this.rows.getAt(row, "i32")
+  }
+
+  keptUntil(row: number): number {
+    return this.rows.getAt(row + RowAt.KeepUntil, "u32")
+  }
+
+  keepUntil(row: number, time: number): void {
+    this.rows.setAt(row + RowAt.KeepUntil, "u32", time)
+  }
+
   find(key: number): number {
     const rows = this.rows
-    let row = rows.getAt(2 * ((key ^ (key >> 16)) & (BUCKETS - 1)), "u16")
+    let row = rows.getAt(bucketOf(key), "u16")
     while (row && rows.getAt(row, "i32") !== key) row = rows.getAt(row + RowAt.Chain, "u16")
     return row
   }
@@ -62,7 +74,6 @@ export class Table {
   }
 }
 
-/** `find` spells this out, to save a call for each lookup. */
 function bucketOf(key: number): number {
   return 2 * ((key ^ (key >> 16)) & (BUCKETS - 1))
 }

@@ -144,6 +144,70 @@ export const MAX_HOPS = 35
 /** A Probe has one byte for each hop: minus the RSSI in dBm. */
 export const PROBE_END = PacketAt.End + MAX_HOPS
 
+export function kindOf(packet: Buffer): number {
+  return packet[HopAt.Kind]
+}
+
+export function originOf(packet: Buffer): number {
+  return packet.getAt(PacketAt.Origin, "u16")
+}
+
+export function targetOf(packet: Buffer): number {
+  return packet.getAt(PacketAt.Target, "u16")
+}
+
+export function idOf(packet: Buffer): number {
+  return packet.getAt(PacketAt.Id, "u16")
+}
+
+export function labelOf(packet: Buffer): number {
+  return packet.getAt(PacketAt.Label, "u16")
+}
+
+export function setLabel(packet: Buffer, label: number): void {
+  packet.setAt(PacketAt.Label, "u16", label)
+}
+
+export function ttlOf(packet: Buffer): number {
+  return packet[PacketAt.Ttl]
+}
+
+export function setTtl(packet: Buffer, ttl: number): void {
+  packet[PacketAt.Ttl] = ttl
+}
+
+export function spendHop(packet: Buffer): void {
+  packet[PacketAt.Ttl] = packet[PacketAt.Ttl] - 1
+}
+
+export function flagsOf(packet: Buffer): number {
+  return packet[PacketAt.Flags]
+}
+
+export function setFlags(packet: Buffer, flags: number): void {
+  packet[PacketAt.Flags] = flags
+}
+
+export function hasFlag(packet: Buffer, flag: number): boolean {
+  return !!(packet[PacketAt.Flags] & flag)
+}
+
+export function addFlag(packet: Buffer, flag: number): void {
+  packet[PacketAt.Flags] = packet[PacketAt.Flags] | flag
+}
+
+export function clearFlag(packet: Buffer, flag: number): void {
+  packet[PacketAt.Flags] = packet[PacketAt.Flags] & ~flag
+}
+
+export function relayCount(packet: Buffer): number {
+  return packet[PacketAt.TrailCount]
+}
+
+export function portOf(packet: Buffer): number {
+  return packet[ServiceAt.Port]
+}
+
 export function newPacket(kind: number, size: number, origin: number, target: number, id: number): Buffer {
   const packet = newBuffer(size)
   packet[HopAt.Kind] = kind
