@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander"
+import { CPU_NAMES } from "../sim/board/chip/figures.js"
 import { PROTOCOLS } from "../sim/protocols.js"
 import type { SimFlags } from "../tools/simulate/flags.js"
 import { addSetting, addText, numberFrom, positiveNumber, wholeNumber } from "./flags/values.js"
@@ -30,8 +31,13 @@ export function addSimCommand(program: Command): void {
         "native",
       ]),
     )
+    .addOption(
+      new Option("--cpu <name>", "what computing costs (default: esp32c3, but none on wavelan)").choices(
+        CPU_NAMES,
+      ),
+    )
     .option("--seed <n>", "the same seed gives the same run (default: 1)", wholeNumber(0))
-    .option("--program <file.ts>", "run your own DeviceScript program on the boards")
+    .option("--program <file>", "run your own program on the boards: its .ts source, or a .devs image")
     .option("--set <name=value>", "a board setting, for every node; may be repeated", addSetting)
     .addOption(new Option("--open", "run without a network key").conflicts("encrypted"))
     .option("--encrypted", "run with a network key")

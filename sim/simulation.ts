@@ -1,5 +1,5 @@
 import { EVERYONE } from "../src/wire/frame.js"
-import { ReadyFlag } from "../src/wire/records.js"
+import { EventAt, ReadyFlag } from "../src/wire/records.js"
 import { DEFAULT_CHANNEL } from "../src/wire/settings.js"
 import type { Firmware } from "./board/engine/firmware.js"
 import type { Happening, SimEvent, SimListener } from "./events.js"
@@ -9,9 +9,11 @@ import { createAir } from "./radio/medium.js"
 import { Random } from "./random.js"
 import { Results, type Summary } from "./run/results.js"
 import { Board, BOOT_US } from "./board/board.js"
+import { isDetail } from "./run/kinds.js"
 import { Ledger } from "./run/ledger.js"
 import { locator } from "./run/locator.js"
 import { readNote } from "./run/notes.js"
+import { type PartMaker, USUAL_PARTS } from "./board/parts.js"
 import { firmwareMaker } from "./board/provision.js"
 import type { FlowSpec, NodeSpec, Scenario, ScenarioEvent } from "./scenario/types.js"
 import { Scheduler, Timer, US_PER_S } from "./scheduler.js"
@@ -27,6 +29,8 @@ export interface SimulationOptions {
   detail?: boolean
   /** Puts something else on a board, such as a flash store or a real board's socket. */
   firmware?: (node: NodeSpec) => Firmware | undefined
+  /** Gives boards further parts, beside the usual ones. */
+  parts?: PartMaker[]
 }
 
 /** Runs a scenario to its end. */
@@ -53,11 +57,14 @@ export class Simulation {
     this.results = new Results(scenario)
     this.ledger = new Ledger(scheduler, emit)
     this.air = createAir(scheduler, scenario)
-    this.air.onTransmission = transmission =>
+    this.air.onTransmission = transmission => {
+      this.boards.get(transmission.from)?.chip.power.transmits(transmission.durationUs)
       this.publish({ type: "transmission", transmission, timeUs: scheduler.now })
+    }
     if (options.onEvent) this.listen(options.onEvent)
     if (PROTOCOLS[scenario.protocol].located) this.listen(locator(this.boards, scheduler))
 
+    const detailed = options.detail || scenario.countPaths
     const usualFirmware = firmwareMaker(scenario)
     for (const node of scenario.nodes) {
       const surroundings = {
@@ -65,17 +72,24 @@ export class Simulation {
         air: this.air,
         profile: scenario.radio,
         channel: Number(scenario.settings.channel ?? DEFAULT_CHANNEL),
-        flags: ReadyFlag.Observed | (options.detail || scenario.countPaths ? ReadyFlag.Detailed : 0),
-        onEvent: (record: Buffer) => readNote(record, board, scheduler.now, this.ledger, emit),
+        flags: ReadyFlag.Observed | (detailed ? ReadyFlag.Detailed : 0),
+        onEvent: (record: Buffer) => {
+          if (detailed || !isDetail(record[EventAt.Code]))
+            readNote(record, board, scheduler.now, this.ledger, emit)
+        },
       }
       const board: Board = new Board(
         node,
         options.firmware?.(node) ?? usualFirmware(node),
         surroundings,
-        scenario.seed,
+        scenario,
         emit,
       )
       this.boards.set(node.id, board)
+      for (const make of [...USUAL_PARTS, ...(options.parts ?? [])]) {
+        const part = make(board, scenario)
+        if (part) board.fit(part)
+      }
       scheduler.at(scheduler.now, () => board.powerOn(node.uptime))
     }
     for (const event of scenario.events) scheduler.at(event.at * US_PER_S, () => this.apply(event))
@@ -108,7 +122,7 @@ export class Simulation {
   /** Gives the messages that are no longer in flight their fate, and sums up the run so far. */
   finish(): Summary {
     this.ledger.finish()
-    const summary = this.results.summary()
+    const summary = this.results.summary([...this.boards.values()], this.scheduler.now)
     // What a node with a closed socket has not yet been told to send was offered all the same.
     for (const { flow } of [...this.boards.values()].flatMap(board => board.unanswered)) {
       summary.sent++

@@ -1,11 +1,14 @@
 import { MAX_MESSAGE_BYTES, ROOM_WAIT_MS } from "../../src/messaging/outbox.js"
 import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
-import type { Firmware } from "./engine/firmware.js"
 import type { Emit } from "../events.js"
 import { Random } from "../random.js"
-import type { NodeSpec } from "../scenario/types.js"
+import type { NodeSpec, Scenario } from "../scenario/types.js"
 import { Timer, US_PER_MS, US_PER_S } from "../scheduler.js"
-import { RadioSocket, type RadioSocketOptions } from "./radio-socket.js"
+import { Chip } from "./chip/chip.js"
+import { Clock } from "./chip/clock.js"
+import type { Firmware, Machine } from "./engine/firmware.js"
+import type { BoardPart } from "./part.js"
+import { RADIO_CAPABILITIES, RadioSocket, type RadioSocketOptions } from "./radio-socket.js"
 
 /** From power to a working radio. The runtime waits 1.1 s before it starts the program; the rest is a guess. */
 export const BOOT_US = 1_300_000
@@ -26,11 +29,17 @@ export interface Offer {
   timeUs: number
 }
 
-type Surroundings = Omit<RadioSocketOptions, "id" | "peer" | "onReady">
+type Surroundings = Pick<
+  RadioSocketOptions,
+  "scheduler" | "air" | "profile" | "channel" | "flags" | "onEvent"
+>
 
-/** One simulated board: power, a clock of its own, a radio, and the firmware on it. */
+/** One simulated board: a chip, a radio, and the firmware on it. */
 export class Board {
+  readonly chip: Chip
   readonly radio: RadioSocket
+  /** Positive for a clock that runs fast. */
+  readonly crystalPpm: number
   /** Whether its program is up: from its radio's first Ready until it is switched off or crashes. */
   live = false
   /** Offers that the node has yet to take or refuse, oldest first. */
@@ -39,6 +48,7 @@ export class Board {
   private offersSent = 0
   private readonly pushedBack: Offer[] = []
   private readonly retry = new Timer(() => this.pushedBack.splice(0).forEach(offer => this.offer(offer)))
+  private readonly parts: BoardPart[] = []
   private offersMade = 0
   private on = false
   private readonly random: Random
@@ -47,12 +57,18 @@ export class Board {
     readonly spec: NodeSpec,
     readonly firmware: Firmware,
     private readonly surroundings: Surroundings,
-    seed: number,
+    { seed, cpu, crystalSpreadPpm = 0 }: Scenario,
     private readonly emit: Emit,
   ) {
     this.random = new Random(seed, `board/${spec.id}`)
+    this.crystalPpm =
+      spec.crystalPpm ?? crystalSpreadPpm * new Random(seed, `crystal/${spec.id}`).between(-1, 1)
+    this.chip = new Chip(surroundings.scheduler, surroundings.profile, cpu)
     this.radio = new RadioSocket({
       id: spec.id,
+      chip: this.chip,
+      capabilities: spec.bridge === "first" ? 0 : RADIO_CAPABILITIES,
+      parts: this.parts,
       peer: firmware,
       onReady: () => {
         if (!this.live) emit({ type: "up", node: spec.id })
@@ -70,34 +86,35 @@ export class Board {
     return [...this.pushedBack, ...this.offers]
   }
 
+  /** Call it before the board is switched on. */
+  fit(part: BoardPart): void {
+    if (!part.capability || this.spec.bridge !== "first") this.parts.push(part)
+  }
+
   /** Starts the board afresh, with only its flash kept. */
   powerOn(uptimeS = 0): void {
-    const { spec, random, emit } = this
+    const { chip, random } = this
     const scheduler = this.surroundings.scheduler
     this.powerOff()
     this.on = true
     // Boards that start together still come up in an order that is the same on both engines.
     this.radio.availableAt = Math.max(this.radio.availableAt, scheduler.now + BOOT_US - random.next())
-    this.firmware.boot({
-      scheduler,
-      // No two boards' milliseconds tick together. In 64ths of a microsecond, each tick's time is exact.
-      epochUs: Math.floor(64 * (scheduler.now - uptimeS * US_PER_S - random.next() * US_PER_MS)) / 64,
-      randomBytes: count => random.bytes(count),
-      radio: this.radio,
-      print: line => emit({ type: "console", node: spec.id, line }),
-      crashed: cause => {
-        emit({ type: "crash", node: spec.id, cause })
-        this.goDown()
-      },
-      reboot: () => this.powerOn(),
-    })
+    // No two boards' milliseconds tick together.
+    const epochUs = scheduler.now - uptimeS * US_PER_S - random.next() * US_PER_MS
+    chip.clock = new Clock(scheduler, epochUs, this.crystalPpm)
+    chip.power.enter("idle")
+    for (const part of this.parts) part.booting?.()
+    this.firmware.boot(this.machine())
   }
 
   powerOff(): void {
     if (!this.on) return
     this.on = false
     this.firmware.halt()
+    this.chip.cpu.halt()
     this.goDown()
+    this.chip.power.enter("off")
+    for (const part of this.parts) part.poweredOff?.()
   }
 
   offer(offer: Offer): void {
@@ -121,6 +138,37 @@ export class Board {
     this.pushedBack.push(offer)
     if (!this.retry.pending) scheduler.set(this.retry, scheduler.now + OFFER_AGAIN_US)
     return true
+  }
+
+  private machine(): Machine {
+    const { radio, parts, emit } = this
+    const { cpu, clock } = this.chip
+    const node = this.spec.id
+    const writeLater = (bytes: Buffer): boolean => {
+      cpu.later(() => radio.write(bytes))
+      return radio.connected
+    }
+    return {
+      scheduler: this.surroundings.scheduler,
+      clock,
+      cpu,
+      randomBytes: count => this.random.bytes(count),
+      radio: {
+        open: () => cpu.later(() => radio.open()),
+        write: cpu.figures ? writeLater : bytes => radio.write(bytes),
+        close: () => cpu.later(() => radio.close()),
+      },
+      print: line => cpu.later(() => emit({ type: "console", node, line })),
+      jacdac: frame => parts.forEach(part => part.jacdac && cpu.later(() => part.jacdac?.(frame))),
+      log: line => parts.forEach(part => part.log?.(line)),
+      crashed: cause =>
+        cpu.later(() => {
+          emit({ type: "crash", node, cause })
+          this.goDown()
+          for (const part of parts) part.crashed?.(cause)
+        }),
+      reboot: () => cpu.later(() => this.powerOn()),
+    }
   }
 
   private goDown(): void {

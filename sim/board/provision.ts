@@ -5,6 +5,7 @@ import { BytecodeFirmware } from "./engine/bytecode.js"
 import { bundledProgram, compileProgram } from "./engine/compiler.js"
 import type { Firmware } from "./engine/firmware.js"
 import { buildFlashStore } from "./engine/flash-store.js"
+import { isImagePath, readImage } from "./engine/image.js"
 import { NativeFirmware } from "./engine/native.js"
 import { InputError } from "../../files/errors.js"
 import { PROTOCOLS } from "../protocols.js"
@@ -48,7 +49,7 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
       return new NativeFirmware(settings, protocol.router)
     }
     const program = node.program ?? bundledProgram(protocol.program)
-    const image = images.get(program) ?? compileProgram(program)
+    const image = images.get(program) ?? (isImagePath(program) ? readImage(program) : compileProgram(program))
     images.set(program, image)
     return new BytecodeFirmware(buildFlashStore(image, settings), { image, deviceId: node.id + 1 })
   }

@@ -1,3 +1,4 @@
+import { ESP32_C3 } from "../board/chip/figures.js"
 import type { RadioProfile } from "./profile.js"
 
 const dbmOfWatts = (watts: number): number => 10 * Math.log10(watts * 1000)
@@ -10,11 +11,14 @@ const WAVELAN_ANTENNA_HEIGHT_M = 1.5
 
 /** The papers' radio, as ns-2.35 models it: 250 m of range, 550 m of carrier sense. */
 const wavelan: RadioProfile = {
+  ...ESP32_C3,
   name: "wavelan",
   maxPayload: 1500,
   processingDelayUs: 50, // ns-2's link layer takes 25 µs up and 25 µs down
+  driverDelayUs: 50,
   defaults: {
     link: "unicast",
+    cpu: "none",
     encrypted: false,
     settings: { thresholdDbm: WAVELAN_THRESHOLD_DBM, fadeMarginDb: 0, queueFrames: 50 },
   },
@@ -47,11 +51,13 @@ const wavelan: RadioProfile = {
 
 /** ESP-NOW at 1 Mb/s over an open field. No figure here was measured on a board. */
 const espnow: RadioProfile = {
+  ...ESP32_C3,
   name: "espnow",
   maxPayload: 250, // ESP_NOW_MAX_DATA_LEN
   processingDelayUs: 2000, // a guess
   defaults: {
     link: "broadcast",
+    cpu: "esp32c3",
     encrypted: true,
     settings: { thresholdDbm: -97, fadeMarginDb: 8, queueFrames: 16 },
   },

@@ -7,6 +7,7 @@ import { InputError, type Place } from "../../files/errors.js"
 import { formatVersion } from "../../files/schema.js"
 import { quote, suggest } from "../../files/wording.js"
 import { readYamlFile } from "../../files/yaml-file.js"
+import { CHIP_KEYS, CPU_NAMES } from "../board/chip/figures.js"
 import { BUILT_IN_RADIOS, type BuiltInRadioName } from "./built-in.js"
 import type { RadioProfile } from "./profile.js"
 
@@ -50,10 +51,13 @@ export const profileSchema = z
     peers: within(2, 65536).int(),
     peerSwapUs: within(0, 1e6).int(),
 
+    ...CHIP_KEYS,
+
     defaults: z
       .strictObject({
         link: z.enum(["broadcast", "unicast"]),
         encrypted: z.boolean(),
+        cpu: z.enum(CPU_NAMES),
         settings: z
           .strictObject({ thresholdDbm: dbm, fadeMarginDb: within(0, 60), queueFrames: within(1, 255).int() })
           .partial(),
@@ -93,6 +97,7 @@ export function buildRadio(file: ProfileFile): RadioProfile {
     ...base,
     crossoverM: file.exponent === undefined ? base.crossoverM : Infinity,
     senseDbm: thresholdDbm - senseBelowDb,
+    driverDelayUs: file.processingDelayUs ?? base.driverDelayUs,
     ...figures,
     defaults: {
       ...base.defaults,

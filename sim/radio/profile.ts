@@ -1,14 +1,17 @@
+import type { ChipFigures, CpuName } from "../board/chip/figures.js"
+
 /** A radio and the ground that it works over. docs/radio.md explains each figure. */
-export interface RadioProfile extends Propagation, Reception, MediumAccess {
+export interface RadioProfile extends Propagation, Reception, MediumAccess, ChipFigures {
   name: string
   /** The largest payload of one frame, in bytes. */
   maxPayload: number
-  /** From the end of a frame on the air until the node's program has acted on it. */
+  /** With no model of the CPU: from the end of a frame on the air until the node has acted on it. */
   processingDelayUs: number
   /** What a scenario on this radio gets unless it says otherwise. */
   defaults: {
     link: "broadcast" | "unicast"
     encrypted: boolean
+    cpu: CpuName
     /** The board settings `thresholdDbm`, `fadeMarginDb` and `queueFrames`. */
     settings: { thresholdDbm: number; fadeMarginDb: number; queueFrames: number }
   }

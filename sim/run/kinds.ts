@@ -1,5 +1,6 @@
 import { OaomdvKind } from "../../src/routing/aomdv/packets.js"
 import { GaodmKind } from "../../src/routing/gaodm/packets.js"
+import { Note } from "../../src/wire/events.js"
 import { FRAME_MAGIC, FrameAt, SEALED } from "../../src/wire/frame.js"
 import { Kind } from "../../src/wire/packets.js"
 
@@ -11,6 +12,7 @@ export const KIND_NAMES: Record<number, string> = {
   [Kind.Probe]: "PROBE",
   [Kind.Receipt]: "RECEIPT",
   [Kind.Ack]: "ACK",
+  [Kind.Service]: "SERVICE",
   [Kind.Greeting]: "GREETING",
   [Kind.Heartbeat]: "HEARTBEAT",
   [Kind.Request]: "RREQ",
@@ -35,6 +37,11 @@ export function kindName(kind: number): string {
 
 export function isControl(kind: number): boolean {
   return kind >= Kind.Greeting
+}
+
+/** Whether a node makes this note only when it is asked for detail. */
+export function isDetail(code: Note): boolean {
+  return code === Note.Route || code === Note.Neighbour
 }
 
 /** Whichever protocol's it is. */

@@ -2,7 +2,9 @@
 
 import { EVERYONE } from "../../src/wire/frame.js"
 import { Kind } from "../../src/wire/packets.js"
+import type { Board } from "../board/board.js"
 import type { SimEvent, SimMessage } from "../events.js"
+import { type BoardSummary, type Saturation, saturationsOf, summaryOf } from "./boards.js"
 import { Histogram } from "./histogram.js"
 import { PathCensus, type PathSummary } from "./path-census.js"
 import type { Transmission } from "../radio/air.js"
@@ -17,6 +19,7 @@ export interface Summary {
   radio: string
   link: string
   engine: string
+  cpu: string
   encrypted: boolean
   seed: number
   duration: number
@@ -48,6 +51,8 @@ export interface Summary {
   conflictingIds: number[]
   crashes: { node: number; at: number; cause: string }[]
   flows: FlowSummary[]
+  boards: BoardSummary[]
+  saturated: Saturation[]
 }
 
 export interface FlowSummary {
@@ -135,7 +140,7 @@ export class Results {
     }
   }
 
-  summary(): Summary {
+  summary(boards: Board[], nowUs: number): Summary {
     const { scenario, counts, delays, framesByKind } = this
     const delivered = delays.count
     const controlFrames = sum(framesByKind.filter((_, kind) => isControl(kind)))
@@ -146,6 +151,7 @@ export class Results {
       radio: scenario.radio.name,
       link: scenario.link,
       engine: scenario.engine,
+      cpu: scenario.cpu,
       encrypted: scenario.encrypted,
       seed: scenario.seed,
       duration: scenario.duration,
@@ -183,6 +189,8 @@ export class Results {
         meanDelayMs: toMs(flow.delayUs / flow.delivered),
         longestGapMs: toMs(flow.longestGapUs),
       })),
+      boards: boards.map(board => summaryOf(board, nowUs)),
+      saturated: saturationsOf(boards),
     }
   }
 

@@ -33,6 +33,7 @@ const overridesSchema = scenarioSchema
     protocol: true,
     strict: true,
     engine: true,
+    cpu: true,
     encrypted: true,
     program: true,
     settings: true,
@@ -102,6 +103,7 @@ export function buildScenario(
   const program = flags.program ?? written.program
   const programPath = program && resolve(sourceOf("program").file(["program"], program))
   if (programPath) for (const node of nodes) node.program ??= programPath
+  if (written.bridge) for (const node of nodes) node.bridge ??= written.bridge
 
   return {
     name: written.name ?? name ?? (flags.movement ? parse(flags.movement).name : "scenario"),
@@ -112,6 +114,8 @@ export function buildScenario(
     protocol,
     strict: flags.strict ?? written.strict ?? false,
     engine: flags.engine ?? written.engine ?? "bytecode",
+    cpu: flags.cpu ?? written.cpu ?? radio.defaults.cpu,
+    ...(written.crystalSpreadPpm && { crystalSpreadPpm: written.crystalSpreadPpm }),
     encrypted: flags.encrypted ?? written.encrypted ?? radio.defaults.encrypted,
     ...(written.countPaths && { countPaths: true }),
     settings: { ...written.settings, ...flags.settings },

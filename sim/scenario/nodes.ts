@@ -153,7 +153,8 @@ export class Roster {
     throw this.source.problem([...path, "connectedWithin"], cause)
   }
 
-  private equip(nodes: NodeSpec[], { program, settings, network, uptime }: NodeEntry, path: KeyPath): void {
+  private equip(nodes: NodeSpec[], entry: NodeEntry, path: KeyPath): void {
+    const { program, settings, network, uptime, bridge, crystalPpm } = entry
     const programPath = program && resolve(this.source.file([...path, "program"], program))
     checkSettings(settings, [...path, "settings"], this.source)
     for (const node of nodes) {
@@ -161,6 +162,8 @@ export class Roster {
       if (settings) node.settings = { ...node.settings, ...settings }
       if (network !== undefined) node.network = network
       if (uptime !== undefined) node.uptime = uptime
+      if (bridge) node.bridge = bridge
+      if (crystalPpm !== undefined) node.crystalPpm = crystalPpm
     }
   }
 

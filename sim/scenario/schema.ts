@@ -2,6 +2,7 @@
 
 import * as z from "zod"
 import { formatVersion } from "../../files/schema.js"
+import { CPU_NAMES } from "../board/chip/figures.js"
 import { LIMITS } from "./limits.js"
 
 export const SCENARIO_VERSION = 1
@@ -22,11 +23,17 @@ const flag = z.union([
   z.enum(["yes", "no", "on", "off"]).transform(w => w === "yes" || w === "on"),
 ])
 
+const bridge = z.enum(["current", "first"])
+/** Parts per million. A crystal is within tens; an RC oscillator within thousands. */
+const MAX_PPM = 50_000
+
 const board = {
   program: file.optional(),
   settings: settings.optional(),
   network: label.optional(),
   uptime: z.number().min(0).max(1e9).optional(),
+  bridge: bridge.optional(),
+  crystalPpm: z.number().min(-MAX_PPM).max(MAX_PPM).optional(),
 }
 const group = {
   ...board,
@@ -148,6 +155,9 @@ export const scenarioSchema = z.strictObject({
   protocol: z.string().optional(),
   strict: flag.optional(),
   engine: z.enum(["bytecode", "native"]).optional(),
+  cpu: z.enum(CPU_NAMES).optional(),
+  bridge: bridge.optional(),
+  crystalSpreadPpm: z.number().min(0).max(MAX_PPM).optional(),
   encrypted: flag.optional(),
   countPaths: flag.optional(),
   program: file.optional(),

@@ -1,6 +1,7 @@
 // A scenario as the simulator runs it: generators expanded, files read, defaults filled in.
 // Times are seconds and distances are metres.
 
+import type { CpuName } from "../board/chip/figures.js"
 import type { RadioProfile } from "../radio/profile.js"
 
 export type EngineName = "bytecode" | "native"
@@ -18,6 +19,9 @@ export interface Scenario {
   protocol: string
   strict: boolean
   engine: EngineName
+  cpu: CpuName
+  /** Each board's crystal is off by up to this much either way, as the seed has it. */
+  crystalSpreadPpm?: number
   /** Whether the nodes have a network key. */
   encrypted: boolean
   /** Whether the summary counts the paths that discoveries find. */
@@ -52,7 +56,7 @@ export interface NodeSpec {
   name?: string
   /** Empty when links replace geometry and no position was given. */
   track: Waypoint[]
-  /** The absolute path of a DeviceScript program to run in place of the protocol's own image. */
+  /** The absolute path of a DeviceScript program, or its compiled image, to run in place of the protocol's own image. */
   program?: string
   /** Laid over the scenario's settings. An `id` here gives the board another id than the scenario's. */
   settings?: SettingValues
@@ -60,6 +64,10 @@ export interface NodeSpec {
   network?: string
   /** How long the board has been on when the run starts. */
   uptime?: number
+  /** "first" is the first release's bridge, which offers no capabilities. */
+  bridge?: "current" | "first"
+  /** How fast its crystal runs, in place of what the seed would draw. */
+  crystalPpm?: number
 }
 
 export interface LinkSpec {

@@ -1,6 +1,7 @@
 // What a user may ask of `mpmesh sim`.
 
 import type { BenchAddress } from "../../sim/bench-mode/address.js"
+import type { CpuName } from "../../sim/board/chip/figures.js"
 import type { EngineName, LinkMode, SettingValues } from "../../sim/scenario/types.js"
 
 export interface BenchFlags {
@@ -21,6 +22,7 @@ export interface SimFlags extends BenchFlags {
   protocol?: string
   strict?: boolean
   engine?: EngineName
+  cpu?: CpuName
   seed?: number
   program?: string
   set?: SettingValues

@@ -45,7 +45,7 @@ export async function simulateScenario(argument: string | undefined, flags: SimF
 }
 
 async function scenarioOf(argument: string | undefined, flags: SimFlags): Promise<Scenario> {
-  const { movement, traffic, duration, radio, link, protocol, strict, engine, seed, program } = flags
+  const { movement, traffic, duration, radio, link, protocol, strict, engine, cpu, seed, program } = flags
   const encrypted = flags.open ? false : flags.encrypted
   const overrides = {
     movement,
@@ -56,6 +56,7 @@ async function scenarioOf(argument: string | undefined, flags: SimFlags): Promis
     protocol,
     strict,
     engine,
+    cpu,
     seed,
     program,
     encrypted,

@@ -1,6 +1,9 @@
+import { ReadyFlag } from "../../../src/wire/records.js"
 import { Timer, US_PER_MS } from "../../scheduler.js"
 import type { Firmware, Machine } from "./firmware.js"
+import { observersIn } from "./image.js"
 import { VmInternals } from "./vm-internals.js"
+import { meteredModule, VmMeter } from "./vm-meter.js"
 import { SocketEvent, Vm, type VmOptions, VmReset } from "./vm.js"
 
 /** The runtime announces itself on Jacdac this often, and needs no other step while its fibers sleep. */
@@ -24,17 +27,20 @@ export class BytecodeFirmware implements Firmware {
   onJacdac?: (frame: Buffer) => void
   /** How often flash has been written since the store was made. */
   flashWrites = 0
+  readyFlags = 0
   private vm?: Vm
+  private meter!: VmMeter
   private machine!: Machine
   private internals?: VmInternals
   private programStarted = false
   /** Set while the clock is being wound forward, when the program neither speaks nor has a radio. */
   private windingMs?: number
   private crashLines?: string[]
-  private readonly timer = new Timer(() => this.step())
+  private readonly timer = new Timer(() => this.wake())
 
   constructor(
-    private flash: Uint8Array,
+    /** The store that its next boot reads. */
+    public flash: Uint8Array,
     private readonly options: BytecodeOptions = {},
   ) {}
 
@@ -48,7 +54,7 @@ export class BytecodeFirmware implements Firmware {
         randomBytes: count => machine.randomBytes(count),
         log: line => this.log(line),
         panic: code => this.panic(code),
-        jacdac: frame => this.onJacdac?.(frame),
+        jacdac: frame => this.sent(frame),
         flashSaved: store => {
           this.flash = store
           this.flashWrites++
@@ -62,9 +68,10 @@ export class BytecodeFirmware implements Firmware {
           close: () => radio.close(),
         },
       },
-      { ...this.options, flash: this.flash },
+      { module: machine.cpu.metered ? meteredModule() : undefined, ...this.options, flash: this.flash },
     )
     this.vm = vm
+    this.meter = new VmMeter(vm)
     vm.step()
     if (this.uptimeMs() > 0) this.windClock(vm)
     this.windingMs = undefined
@@ -77,18 +84,15 @@ export class BytecodeFirmware implements Firmware {
   }
 
   socketOpened(): void {
-    this.vm?.socketEvent(SocketEvent.Open)
-    this.step()
+    this.turn(SocketEvent.Open)
   }
 
   socketData(bytes: Buffer): void {
-    this.vm?.socketEvent(SocketEvent.Data, bytes)
-    this.step()
+    this.turn(SocketEvent.Data, bytes)
   }
 
   socketClosed(): void {
-    this.vm?.socketEvent(SocketEvent.Close)
-    this.step()
+    this.turn(SocketEvent.Close)
   }
 
   /** Gives the board a Jacdac frame, as from its USB port. */
@@ -107,7 +111,7 @@ export class BytecodeFirmware implements Firmware {
   }
 
   private uptimeMs(): number {
-    return Math.floor((this.machine.scheduler.now - this.machine.epochUs) / US_PER_MS)
+    return this.machine.clock.uptimeMs
   }
 
   private windClock(vm: Vm): void {
@@ -117,29 +121,61 @@ export class BytecodeFirmware implements Firmware {
     if (this.options.image) vm.deploy(this.options.image)
   }
 
-  private step(): void {
-    const { vm, machine } = this
+  private wake(): void {
+    const { cpu, scheduler } = this.machine
+    if (cpu.free) this.turn()
+    else scheduler.set(this.timer, cpu.timersAt)
+  }
+
+  /** The runtime's clock stands still within a turn, as it does within a fiber on a chip. */
+  private turn(event?: SocketEvent, data?: Buffer): void {
+    const { vm, machine, meter } = this
     if (!vm) return
-    let sleepMs: number
+    meter.reset()
+    machine.cpu.begin(meter)
     try {
-      sleepMs = Math.max(1, Math.ceil(vm.step() / US_PER_MS))
+      if (event) vm.socketEvent(event, data)
+      const sleepMs = Math.max(1, Math.ceil(vm.step() / US_PER_MS))
+      if (this.programStarted) this.inspect(vm)
+      if (this.vm === vm) this.setTimer(sleepMs)
     } catch (error) {
-      if (error instanceof VmReset) return machine.reboot()
-      throw error
+      if (!(error instanceof VmReset)) throw error
+      this.halt()
+      machine.reboot()
     }
-    if (this.programStarted) {
-      this.programStarted = false
-      this.internals = VmInternals.find(vm)
-    }
-    const now = this.uptimeMs()
+    machine.cpu.end()
+  }
+
+  /** Learns the program that has just started. */
+  private inspect(vm: Vm): void {
+    this.programStarted = false
+    this.internals = VmInternals.find(vm)
+    if (!this.internals || !this.machine.cpu.metered) return
+    const imageAt = this.internals.imageAt
+    const { offsets, complete } = observersIn(vm.memory.subarray(imageAt))
+    this.meter.leaveOut(offsets.map(offset => imageAt + offset))
+    // What cannot be left out of the count must be in every run, or watching would change it.
+    this.readyFlags = complete ? 0 : ReadyFlag.Detailed
+  }
+
+  private setTimer(sleepMs: number): void {
+    const { clock, scheduler } = this.machine
+    const now = clock.uptimeMs
     if (this.internals && !this.onJacdac) {
       sleepMs = Math.max(sleepMs, Math.min(this.internals.nextWakeMs() - (now % 2 ** 32), IDLE_STEP_MS))
     }
-    const time = machine.epochUs + (now + sleepMs) * US_PER_MS
-    if (!this.timer.pending || time < this.timer.time) machine.scheduler.set(this.timer, time)
+    const time = clock.timeOf(now + sleepMs)
+    if (!this.timer.pending || time < this.timer.time) scheduler.set(this.timer, time)
+  }
+
+  private sent(frame: Buffer): void {
+    const { onJacdac, machine } = this
+    if (onJacdac) machine.cpu.later(() => onJacdac(frame))
+    machine.jacdac(frame)
   }
 
   private log(line: string): void {
+    this.machine.log(line)
     if (line.startsWith("* start: ")) this.programStarted = true
     if (line.startsWith("* stop program")) {
       this.internals = undefined

@@ -1,12 +1,14 @@
 // The seam between a simulated board and what runs on it.
 
 import type { Scheduler } from "../../scheduler.js"
+import type { Clock } from "../chip/clock.js"
+import type { Processor } from "../chip/processor.js"
 
-/** What a board gives its firmware for one boot. */
+/** What a board gives its firmware for one boot. What is called within a turn happens at that point of it. */
 export interface Machine {
   readonly scheduler: Scheduler
-  /** The scheduler's time at which the board's uptime was 0. */
-  readonly epochUs: number
+  readonly clock: Clock
+  readonly cpu: Processor
   randomBytes(count: number): Buffer
   /** The radio socket. Its answers come later, through `Firmware`. */
   readonly radio: {
@@ -16,6 +18,9 @@ export interface Machine {
     close(): void
   }
   print(line: string): void
+  /** These two take the VM's Jacdac frames and its runtime's log, for the board's other parts. */
+  jacdac(frame: Buffer): void
+  log(line: string): void
   /** The program has died. */
   crashed(cause: string): void
   reboot(): void
@@ -23,10 +28,14 @@ export interface Machine {
 
 /** One board's software. It lasts across boots, as flash does. */
 export interface Firmware {
+  /** `ReadyFlag`s that its program must be sent, whether or not the run wants them. */
+  readonly readyFlags?: number
   boot(machine: Machine): void
   halt(): void
   socketOpened(): void
   /** The firmware may keep and change the bytes. */
   socketData(bytes: Buffer): void
   socketClosed(): void
+  /** Gives the board a Jacdac frame, if it has a VM. */
+  sendJacdac?(frame: Uint8Array): void
 }

@@ -2,24 +2,35 @@ import "./buffer-methods.js"
 import type { Platform } from "../../../src/link/context.js"
 import { MeshNode, RECONNECT_MS } from "../../../src/node.js"
 import type { Protocol } from "../../../src/routing/router.js"
+import { TAG_BYTES } from "../../../src/wire/frame.js"
+import { RecordAt } from "../../../src/wire/records.js"
 import type { Settings } from "../../../src/wire/settings.js"
-import { Timer, US_PER_MS } from "../../scheduler.js"
+import { Timer } from "../../scheduler.js"
 import { encrypt } from "./cipher.js"
 import type { Firmware, Machine } from "./firmware.js"
+import { DEEDS, NativeMeter } from "./native-meter.js"
 import { decryptOnce } from "./recent-frames.js"
 
 /** Runs the stack in src/ directly in Node, as src/device/driver.ts runs it on the VM. It has no program. */
 export class NativeFirmware implements Firmware {
   /** Exists while the board is on and has had a radio. */
   node?: MeshNode
+  /** These stand for a program's first lines, which attach its services. Each boot runs them once the radio is ready. */
+  readonly starters: ((node: MeshNode) => void)[] = []
+  readonly meter: NativeMeter
   private machine!: Machine
-  private readonly timer = new Timer(() => this.poll())
+  private started = false
+  /** The uptime at which the driver's timer is due. It is only ever brought forward, as the driver's is. */
+  private wakeAtMs = Infinity
+  private readonly timer = new Timer(() => this.wake())
   private readonly reconnection = new Timer(() => this.machine.radio.open())
 
   constructor(
     private readonly settings: Settings,
     private readonly protocol: Protocol,
-  ) {}
+  ) {
+    this.meter = new NativeMeter(settings.id)
+  }
 
   boot(machine: Machine): void {
     this.machine = machine
@@ -31,6 +42,8 @@ export class NativeFirmware implements Firmware {
     this.machine.scheduler.cancel(this.timer)
     this.machine.scheduler.cancel(this.reconnection)
     this.node = undefined
+    this.started = false
+    this.wakeAtMs = Infinity
   }
 
   socketOpened(): void {
@@ -38,47 +51,111 @@ export class NativeFirmware implements Firmware {
       deliver: () => true,
       signal: null,
     })
-    this.node.opened()
-    this.poll()
+    this.act(node => node.opened())
   }
 
-  socketData(bytes: Buffer): void {
-    if (this.node?.input(bytes, this.uptimeMs())) this.poll()
-    else this.socketClosed()
+  socketData(chunk: Buffer): void {
+    const node = this.node
+    if (!node) return
+    const now = this.begin()
+    if (this.machine.cpu.metered) this.countRecords(chunk)
+    if (!node.input(chunk, now)) this.reconnect(node)
+    if (!this.started && node.router) {
+      this.started = true
+      for (const start of this.starters) start(node)
+    }
+    this.end(node, now)
   }
 
   socketClosed(): void {
-    this.node?.closed()
-    this.setTimer(this.reconnection, this.uptimeMs() + RECONNECT_MS)
+    this.act(node => this.reconnect(node))
+  }
+
+  /** Does something to a running node in a turn of its own, as its program would. */
+  act(action: (node: MeshNode) => void): void {
+    const node = this.node
+    if (!node) return
+    const now = this.begin()
+    this.meter.count(DEEDS.chunk)
+    action(node)
+    this.end(node, now)
   }
 
   private platform(): Platform {
-    const machine = this.machine
+    const { machine, meter } = this
     const key = Buffer.from(this.settings.key ?? "", "hex")
     return {
-      write: record => machine.radio.write(record),
-      encrypt: (plain, nonce) => encrypt(key, nonce, plain),
-      decrypt: (sealed, nonce) => decryptOnce(key, nonce, sealed),
+      write: record => {
+        if (machine.cpu.metered) meter.record(record)
+        return machine.radio.write(record)
+      },
+      encrypt: (plain, nonce) => {
+        meter.cipher(DEEDS.seal, plain.length)
+        return encrypt(key, nonce, plain)
+      },
+      decrypt: (sealed, nonce) => {
+        meter.cipher(DEEDS.open, sealed.length - TAG_BYTES)
+        return decryptOnce(key, nonce, sealed)
+      },
       randomBytes: count => machine.randomBytes(count),
     }
   }
 
-  private uptimeMs(): number {
-    return Math.floor((this.machine.scheduler.now - this.machine.epochUs) / US_PER_MS)
+  private reconnect(node: MeshNode): void {
+    const { scheduler, clock } = this.machine
+    node.closed()
+    if (!this.reconnection.pending)
+      scheduler.set(this.reconnection, clock.timeOf(clock.uptimeMs + RECONNECT_MS))
   }
 
-  private poll(): void {
-    const node = this.node as MeshNode
-    const now = this.uptimeMs()
-    let wakeAt = node.poll(now)
-    while (wakeAt <= now && !node.mustRestart) wakeAt = node.poll(now)
-    if (node.mustRestart) this.machine.reboot()
-    else if (wakeAt < Infinity) this.setTimer(this.timer, wakeAt)
+  private countRecords(chunk: Buffer): void {
+    const meter = this.meter
+    meter.count(DEEDS.chunk)
+    for (let at = 0; at < chunk.length;) {
+      const size = RecordAt.Type + chunk.getAt(at, "u16")
+      if (size < chunk.length) meter.count(DEEDS.cut)
+      meter.record(size < chunk.length ? chunk.subarray(at, at + size) : chunk)
+      at += size
+    }
   }
 
-  /** Only ever brings a timer forward: an early wake-up costs less than moving it for each frame. */
-  private setTimer(timer: Timer, uptimeMs: number): void {
-    const time = this.machine.epochUs + uptimeMs * US_PER_MS
-    if (!timer.pending || time < timer.time) this.machine.scheduler.set(timer, time)
+  private wake(): void {
+    const { cpu, clock, scheduler } = this.machine
+    if (!cpu.free) scheduler.set(this.timer, cpu.timersAt)
+    // A sleep has held the clock back.
+    else if (clock.uptimeMs < this.wakeAtMs) scheduler.set(this.timer, clock.timeOf(this.wakeAtMs))
+    else this.end(this.node as MeshNode, this.begin())
+  }
+
+  /** Starts a turn, and returns the uptime that holds throughout it. */
+  private begin(): number {
+    this.meter.reset()
+    this.machine.cpu.begin(this.meter)
+    return this.machine.clock.uptimeMs
+  }
+
+  /** Does what is due, and ends the turn. */
+  private end(node: MeshNode, now: number): void {
+    const { machine, meter } = this
+    const due = this.wakeAtMs <= now
+    if (due) meter.count(DEEDS.timer)
+    let wakeAt = this.poll(node, now)
+    while (wakeAt <= now && !node.mustRestart) {
+      meter.count(DEEDS.rearm)
+      wakeAt = this.poll(node, now)
+    }
+    if (due || wakeAt < this.wakeAtMs) {
+      if (!due) meter.count(DEEDS.rearm)
+      this.wakeAtMs = wakeAt
+      if (wakeAt < Infinity) machine.scheduler.set(this.timer, machine.clock.timeOf(wakeAt))
+      else machine.scheduler.cancel(this.timer)
+    }
+    if (node.mustRestart) machine.reboot()
+    machine.cpu.end()
+  }
+
+  private poll(node: MeshNode, now: number): number {
+    if (node.context.wakeAt <= now) this.meter.count(DEEDS.tick)
+    return node.poll(now)
   }
 }

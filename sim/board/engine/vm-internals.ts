@@ -13,6 +13,7 @@ const enum Gc {
   FirstBlock = 32,
 }
 
+const CONTEXT_IMAGE = 228
 const CONTEXT_FIBERS = 240
 
 /** struct devs_fiber. */
@@ -48,6 +49,11 @@ export class VmInternals {
       if (fiber && words[(fiber + Fiber.Context) >> 2] === context) return new VmInternals(words, gc)
     }
     return undefined
+  }
+
+  /** Where the running program is in the VM's memory. */
+  get imageAt(): number {
+    return this.words[(this.words[(this.gc + Gc.Context) >> 2] + CONTEXT_IMAGE) >> 2]
   }
 
   /** The earliest time at which a fiber wakes, in the VM's 32-bit milliseconds; 0 if one waits on Jacdac. */

@@ -85,6 +85,11 @@ export class Vm {
     return this.exports.jd_em_process()
   }
 
+  /** The address of bytes in its memory that are the caller's for good. */
+  reserve(bytes: number): number {
+    return this.exports.malloc(bytes)
+  }
+
   /** Writes a program to flash and starts it. False if the runtime refuses it. */
   deploy(image: Uint8Array): boolean {
     const pointer = this.exports.malloc(image.length)

@@ -1,0 +1,70 @@
+// The little that the simulator reads in a compiled program.
+
+import { readFileSync, statSync } from "node:fs"
+import { InputError } from "../../../files/errors.js"
+
+const MAGIC = Buffer.from("DevS\nn)\xf1", "latin1")
+/** What the flash store of a board holds. */
+const MAX_IMAGE_BYTES = 225_152
+
+/** Each section is a 32-bit start and length. */
+const enum HeaderAt {
+  Functions = 32,
+  AsciiStrings = 64,
+  StringData = 88,
+  End = 112,
+}
+
+const enum FunctionAt {
+  Name = 12,
+  End = 16,
+}
+
+/** A name's top two bits say which table it is in. The other tables have no names of ours. */
+const ASCII_TABLE = 2
+const TABLE_SHIFT = 14
+
+/** The stack's mark on a function that runs only under a simulator. */
+const OBSERVER_SUFFIX = "ForSimulator"
+/** The first release had no such mark, and wrote all its reports here. */
+const FIRST_RELEASE_OBSERVER = "note"
+
+export interface Observers {
+  /** Where the descriptors of the functions that report to a simulator are, from the start of the image. */
+  offsets: number[]
+  /** False for a program of the first release, whose detailed reports cannot all be told from its own work. */
+  complete: boolean
+}
+
+export function observersIn(image: Buffer): Observers {
+  const start = image.readUInt32LE(HeaderAt.Functions)
+  const length = image.readUInt32LE(HeaderAt.Functions + 4) / FunctionAt.End
+  const functions = Array.from({ length }, (_, index) => start + index * FunctionAt.End)
+  const marked = functions.filter(at => nameOf(image, at).endsWith(OBSERVER_SUFFIX))
+  if (marked.length > 0) return { offsets: marked, complete: true }
+  return { offsets: functions.filter(at => nameOf(image, at) === FIRST_RELEASE_OBSERVER), complete: false }
+}
+
+export function isImagePath(path: string): boolean {
+  return path.toLowerCase().endsWith(".devs")
+}
+
+/** Reads a `.devs` file. The runtime checks the rest of it, as it is deployed. */
+export function readImage(file: string): Buffer {
+  const stats = statSync(file, { throwIfNoEntry: false })
+  if (!stats?.isFile()) throw new InputError("no such program", { file })
+  if (stats.size > MAX_IMAGE_BYTES)
+    throw new InputError(`a board holds ${MAX_IMAGE_BYTES} bytes of program, not ${stats.size}`, { file })
+  const image = readFileSync(file)
+  if (image.length < HeaderAt.End || !image.subarray(0, MAGIC.length).equals(MAGIC))
+    throw new InputError("this is not an image that `devs build` made", { file })
+  return image
+}
+
+function nameOf(image: Buffer, descriptor: number): string {
+  const name = image.readUInt16LE(descriptor + FunctionAt.Name)
+  if (name >> TABLE_SHIFT !== ASCII_TABLE) return ""
+  const entry = image.readUInt32LE(HeaderAt.AsciiStrings) + 2 * (name % (1 << TABLE_SHIFT))
+  const at = image.readUInt32LE(HeaderAt.StringData) + image.readUInt16LE(entry)
+  return image.toString("latin1", at, image.indexOf(0, at))
+}
