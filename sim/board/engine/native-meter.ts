@@ -54,7 +54,7 @@ export class NativeMeter implements Work {
   ciphers = 0
   aesBlocks = 0
   /** Set it to learn the deeds of each turn. */
-  deeds?: Deed[]
+  deeds?: [Deed, times: number][]
 
   constructor(private readonly id: number) {}
 
@@ -63,10 +63,10 @@ export class NativeMeter implements Work {
     this.deeds &&= []
   }
 
-  count(deed: Deed): void {
-    this.steps += deed.steps
-    this.allocations += deed.allocations
-    this.deeds?.push(deed)
+  count(deed: Deed, times = 1): void {
+    this.steps += times * deed.steps
+    this.allocations += times * deed.allocations
+    this.deeds?.push([deed, times])
   }
 
   /** CCM takes each block of the text twice, and two more. */
