@@ -45,6 +45,15 @@ export async function* streamTextFile(path: string, options: TextOptions = {}): 
   if (rest) yield rest
 }
 
+/** The bytes of a file that is not text. */
+export function readBytes(path: string, maxBytes: number): Buffer {
+  try {
+    return readAtMost(path, maxBytes)
+  } catch (error) {
+    throw explainReadError(error, path)
+  }
+}
+
 function readAtMost(path: string, maxBytes: number): Buffer {
   const file = openSync(path, "r")
   try {

@@ -73,7 +73,12 @@ export const profileSchema = z
 export type ProfileFile = z.output<typeof profileSchema>
 
 /** A built-in radio, or a profile file. A relative path starts from `folder`; `place` is where it was named. */
-export function loadRadio(nameOrPath: string, folder = "", place?: Place): RadioProfile {
+export function loadRadio(
+  nameOrPath: string,
+  folder = "",
+  place?: Place,
+  onWarning?: (warning: string) => void,
+): RadioProfile {
   const builtIn = BUILT_IN_NAMES.find(name => name === nameOrPath)
   if (builtIn) return BUILT_IN_RADIOS[builtIn]
   const path = folder ? resolve(folder, nameOrPath) : nameOrPath
@@ -82,7 +87,7 @@ export function loadRadio(nameOrPath: string, folder = "", place?: Place): Radio
       `${quote(nameOrPath)} is neither a built-in radio nor a profile file; ${suggest(nameOrPath, BUILT_IN_NAMES)}`,
       place,
     )
-  return buildRadio({ name: parse(path).name, ...readYamlFile(path, profileSchema) })
+  return buildRadio({ name: parse(path).name, ...readYamlFile(path, profileSchema, { onWarning }) })
 }
 
 /** Lays a profile's figures over its base. Figures that depend on a changed one follow it, unless given. */

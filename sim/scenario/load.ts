@@ -3,6 +3,7 @@
 import { dirname, parse, resolve } from "node:path"
 import * as z from "zod"
 import { InputError } from "../../files/errors.js"
+import { isPositionsName } from "../../files/positions/read-positions.js"
 import { DEFAULT_PROTOCOL, PROTOCOLS } from "../protocols.js"
 import { buildRadio, loadRadio, profileSchema } from "../radio/profile-file.js"
 import type { RadioProfile } from "../radio/profile.js"
@@ -16,7 +17,9 @@ import { LIMITS } from "./limits.js"
 import { checkLinks, expandEvents } from "./links.js"
 import { Roster } from "./nodes.js"
 import { readMovement } from "./ns2/movement.js"
+import { withPowerSwitches } from "./ns2/power.js"
 import { readTraffic } from "./ns2/traffic.js"
+import { addPositions } from "./positions.js"
 import { type ScenarioInput, scenarioSchema, type WrittenScenario } from "./schema.js"
 import { checkSettings } from "./settings.js"
 import { entriesOf, Source } from "./source.js"
@@ -56,10 +59,11 @@ type Overrides = z.output<typeof overridesSchema>
 /** Reads a scenario file. With no path, the overrides alone make the scenario. */
 export function loadScenario(path: string | undefined, overrides: ScenarioOverrides = {}): Scenario {
   if (path === undefined) return defineScenario({}, overrides)
+  if (isPositionsName(path)) return defineScenario({ name: parse(path).name, positions: path }, overrides)
   const warnings: string[] = []
   const { data, locate } = openYamlFile(path, { onWarning: warning => warnings.push(warning) })
   if (typeof data === "string" && /\$(ns|node)/.test(data))
-    throw new InputError("this is an ns-2 file, not a scenario; give it to --movement or --traffic", {
+    throw new InputError("this is an ns-2 file, not a scenario; name it in one, under movement or traffic", {
       file: path,
     })
   const source = new Source(dirname(path), locate)
@@ -82,19 +86,23 @@ export function buildScenario(
   const written = checkShape(scenarioSchema, data, source.locate)
   const flags = checkShape(overridesSchema, overrides)
   const flagSource = new Source()
+  const warn = (warning: string) => source.warnings.push(warning)
   const sourceOf = (key: keyof Overrides) => (flags[key] === undefined ? source : flagSource)
 
   const seed = flags.seed ?? written.seed ?? 1
-  const chosenRadio = radioOf(flags.radio ?? written.radio ?? "espnow", sourceOf("radio"))
+  const chosenRadio = radioOf(flags.radio ?? written.radio ?? "espnow", sourceOf("radio"), warn)
   const protocol = checkProtocol(flags.protocol ?? written.protocol ?? DEFAULT_PROTOCOL, sourceOf("protocol"))
   checkSettings(written.settings, ["settings"], source)
   checkSettings(flags.settings, ["settings"], flagSource)
 
-  const { roster, links, lastMove } = layOut(written, flags, seed, source)
+  const { roster, links, lastMove, switches } = layOut(written, flags, seed, source)
   const { radio, warning } = suitRadioToLinks(chosenRadio, links)
   if (warning) source.warnings.push(warning)
-  const flows = flowsOf(written, flags, roster, seed, source)
-  const events = expandEvents(written.events, roster, source)
+  const { flows, switches: trafficSwitches } = flowsOf(written, flags, roster, seed, source)
+  const events = withPowerSwitches(expandEvents(written.events, roster, source), [
+    ...switches,
+    ...trafficSwitches,
+  ])
   const duration = flags.duration ?? written.duration ?? chooseDuration(flows, events, lastMove)
   checkLoad(flows, duration, source)
   roster.roamUntil(duration)
@@ -127,8 +135,12 @@ export function buildScenario(
   }
 }
 
-function radioOf(radio: string | Record<string, unknown>, source: Source): RadioProfile {
-  if (typeof radio === "string") return loadRadio(radio, source.folder, source.locate?.(["radio"]))
+function radioOf(
+  radio: string | Record<string, unknown>,
+  source: Source,
+  warn: (warning: string) => void,
+): RadioProfile {
+  if (typeof radio === "string") return loadRadio(radio, source.folder, source.locate?.(["radio"]), warn)
   return buildRadio(checkShape(z.object({ radio: profileSchema }), { radio }, source.locate).radio)
 }
 
@@ -145,6 +157,7 @@ function layOut(written: WrittenScenario, flags: Overrides, seed: number, source
   const links = flags.movement ? undefined : (written.links ?? undefined)
   source.warnings.push(...(movement?.warnings ?? []))
 
+  if (written.positions) addPositions(written.positions, roster, source)
   if (movement && !flags.movement) roster.addTracks(movement.tracks)
   for (const [entry, path] of entriesOf("nodes", written.nodes)) roster.add(entry, path)
   if (movement && flags.movement) roster.replaceTracks(movement.tracks)
@@ -157,22 +170,21 @@ function layOut(written: WrittenScenario, flags: Overrides, seed: number, source
   if (links) checkLinks(links, roster, source)
   else if (!flags.measuredNodes) roster.expectPositions()
 
-  return { roster, links, lastMove: Math.max(movement?.lastMove ?? 0, roster.lastWaypoint) }
+  return {
+    roster,
+    links,
+    lastMove: Math.max(movement?.lastMove ?? 0, roster.lastWaypoint),
+    switches: movement?.switches ?? [],
+  }
 }
 
-function flowsOf(
-  written: WrittenScenario,
-  flags: Overrides,
-  roster: Roster,
-  seed: number,
-  source: Source,
-): FlowSpec[] {
+function flowsOf(written: WrittenScenario, flags: Overrides, roster: Roster, seed: number, source: Source) {
   const flows = flags.traffic ? [] : expandFlows(entriesOf("flows", written.flows), roster, seed, source)
   const file = flags.traffic ?? (written.traffic && source.file(["traffic"], written.traffic))
-  if (!file) return flows
+  if (!file) return { flows, switches: [] }
   const traffic = readTraffic(file, id => roster.problemWith(id))
   source.warnings.push(...traffic.warnings)
-  return [...flows, ...traffic.flows]
+  return { flows: [...flows, ...traffic.flows], switches: traffic.switches }
 }
 
 function checkLoad(flows: FlowSpec[], duration: number, source: Source): void {

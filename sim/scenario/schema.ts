@@ -162,6 +162,7 @@ export const scenarioSchema = z.strictObject({
   countPaths: flag.optional(),
   program: file.optional(),
   settings: settings.nullish(),
+  positions: file.optional(),
   movement: file.optional(),
   traffic: file.optional(),
   nodes: z.union([listOf(nodeEntry, LIMITS.nodes), nodeEntry]).optional(),

@@ -229,3 +229,37 @@ test("the CMU files that come with ns-2 load", context => {
   expect(scenario.nodes).toHaveLength(50)
   expect(scenario.flows.map(flow => flow.interval)).toEqual(Array(10).fill(4))
 })
+
+describe("a node that is switched off and on", () => {
+  const SWITCHES = ["1 startup", "2 shutdown", "3 off", "4 on"]
+    .map(step => at(step.split(" ")[0], `$node_(0) ${step.split(" ")[1]}`))
+    .join("")
+  const NODES = `${PLACED}$node_(1) set X_ 60\n$node_(1) set Y_ 0\n`
+  const FLOW = source() + at(5, "$cbr start")
+
+  test.each([
+    ["the movement file", SWITCHES, ""],
+    ["the traffic file", "", SWITCHES],
+    ["both", SWITCHES, SWITCHES],
+  ])("in %s is killed and rebooted, once", (_, inMovement, inTraffic) => {
+    const files = {
+      movement: scratchFile("m", NODES + inMovement),
+      traffic: scratchFile("t", FLOW + inTraffic),
+    }
+    expect(loadScenario(undefined, files).events).toEqual([
+      { at: 2, kill: 0 },
+      { at: 4, reboot: 0 },
+    ])
+  })
+
+  test("must exist, and is not placed by that", () => {
+    expect(() => traffic(FLOW + at(1, "$node_(9) shutdown"))).toThrow("no node 9")
+    expect(() => movement(SWITCHES)).toThrow("no node is placed")
+  })
+})
+
+test("moves past the longest run are warned of", () => {
+  const move = time => movement(PLACED + at(time, "$node_(0) setdest 1 1 1")).warnings
+  expect(move(1_700_000_000)).toEqual([expect.stringMatching(/moves:3: .*30 days.*left out/)])
+  expect(move(2_592_000)).toEqual([])
+})

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib"
 import iconv from "iconv-lite"
 import { describe, expect, test } from "vitest"
-import { parseQuantity, parseTimeMs } from "../../tools/survey/read/cells.js"
+import { parseQuantity, parseTimeMs } from "../../files/table/cells.js"
 import { formatLogRow, LOG_HEADER } from "../../tools/survey/log-format.js"
 import { namedDistanceM } from "../../tools/survey/read/named-distance.js"
 import { readLog } from "../../tools/survey/read/read-log.js"

@@ -72,6 +72,10 @@ async function scenarioOf(argument: string | undefined, flags: SimFlags): Promis
   if (argument !== undefined) return loadScenario(fileOrBundled(argument, "examples"), overrides)
   if (movement) return loadScenario(undefined, overrides)
   if (program) return defineScenario(LINE_OF_FOUR, overrides)
+  if (traffic)
+    throw new InputError("a traffic file has no positions: give a scenario or --movement too", {
+      file: traffic,
+    })
   throw new InputError(
     `give a scenario file, --movement, --links, --program, or an example: ${bundledNames("examples").join(", ")}`,
   )

@@ -15,7 +15,7 @@ export function namesFile(key: string, value: unknown): value is string {
   if (typeof value !== "string") return false
   return key === "radio"
     ? !Object.hasOwn(BUILT_IN_RADIOS, value)
-    : ["movement", "traffic", "program"].includes(key)
+    : ["positions", "movement", "traffic", "program"].includes(key)
 }
 
 /** The scenario with these changes, and a source that blames the study's line for a value that it changed. */

@@ -4,12 +4,14 @@ import { InputError, type Place } from "../../../files/errors.js"
 import { quote } from "../../../files/wording.js"
 import { LIMITS } from "../limits.js"
 import type { Waypoint } from "../types.js"
+import { type PowerSwitch, powerSwitchOf } from "./power.js"
 import { type Call, nodeIdOf, numberOf, readCalls } from "./script.js"
 
 export interface Movement {
   tracks: Map<number, Waypoint[]>
   /** The time of the last command. */
   lastMove: number
+  switches: PowerSwitch[]
   warnings: string[]
 }
 
@@ -26,6 +28,9 @@ const AXES = ["x", "y"] as const
 const COORDINATES = [-LIMITS.metres, LIMITS.metres]
 /** Untimed commands run first, wherever they stand in the file. */
 const BEFORE_THE_RUN = -1
+const PAST_THE_LIMIT =
+  `a run lasts at most ${LIMITS.seconds} s (${LIMITS.seconds / 86_400} days), so this command and any later ` +
+  "are left out; times count in seconds from the start of the run"
 
 export function readMovement(file: string): Movement {
   const plans = new Map<number, Plan>()
@@ -33,11 +38,23 @@ export function readMovement(file: string): Movement {
   const warn = (cause: string, place: Place) => {
     if (!warnings.has(cause)) warnings.set(cause, `${file}:${place.line}: ${cause}`)
   }
+  const switches: PowerSwitch[] = []
   let steps = 0
   let lastMove = 0
 
   for (const call of readCalls(file)) {
     const { place, subject, method, args } = call
+    const power = powerSwitchOf(call)
+    if (power) {
+      planOf(call, plans)
+      switches.push(power)
+    }
+    if (
+      call.at !== undefined &&
+      call.at > LIMITS.seconds &&
+      (power || method === "setdest" || method === "set")
+    )
+      warn(PAST_THE_LIMIT, place)
     // Objects that the file made are traffic's business, and so is anything but setting a node's fields.
     if (subject.includes("#") || subject[0] !== "$" || (method !== "setdest" && method !== "set")) continue
     const { steps: planned } = planOf(call, plans)
@@ -51,7 +68,7 @@ export function readMovement(file: string): Movement {
     planned.push(stepOf(call))
     lastMove = Math.max(lastMove, call.at ?? 0)
   }
-  if (plans.size === 0)
+  if (steps === 0 && plans.size === new Set(switches.map(power => power.node)).size)
     throw new InputError('no node is placed here; a movement file has lines like "$node_(0) set X_ 10"', {
       file,
     })
@@ -63,7 +80,7 @@ export function readMovement(file: string): Movement {
       warn("a node with no X_ or Y_ at the start has 0 for it, as in ns-2", place)
     tracks.set(id, trackOf(steps))
   }
-  return { tracks, lastMove, warnings: [...warnings.values()] }
+  return { tracks, lastMove, switches, warnings: [...warnings.values()] }
 }
 
 function planOf({ subject, place }: Call, plans: Map<number, Plan>): Plan {

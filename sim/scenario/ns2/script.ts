@@ -19,8 +19,23 @@ export interface Call {
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 const NODE = /^\$[a-z_]+(?:\((\d+)\)|(\d+))$/i
 
+/** A node's methods that switch it, and whether each switches it on. */
+export const POWER_METHODS = new Map([
+  ["shutdown", false],
+  ["off", false],
+  ["startup", true],
+  ["on", true],
+])
 /** The methods that movement.ts and traffic.ts read. */
-const MEANINGFUL = new Set(["set", "setdest", "attach-agent", "connect", "start", "stop"])
+const MEANINGFUL = new Set([
+  "set",
+  "setdest",
+  "attach-agent",
+  "connect",
+  "start",
+  "stop",
+  ...POWER_METHODS.keys(),
+])
 /** These draw, print or end the run, and change neither movement nor traffic. */
 const IGNORED = new Set(
   `puts finish stop halt run reset color shape label add-mark delete-mark initial_node_pos trace-annotate

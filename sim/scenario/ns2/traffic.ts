@@ -5,10 +5,12 @@ import { quote } from "../../../files/wording.js"
 import { LIMITS } from "../limits.js"
 import type { FlowSpec } from "../types.js"
 import { CBR_CLASSES, cbrBursts } from "./cbr.js"
+import { type PowerSwitch, powerSwitchOf } from "./power.js"
 import { type Call, nodeIdOf, readCalls } from "./script.js"
 
 export interface Traffic {
   flows: FlowSpec[]
+  switches: PowerSwitch[]
   warnings: string[]
 }
 
@@ -28,14 +30,14 @@ interface Part {
 }
 
 export function readTraffic(file: string, checkNode: NodeCheck): Traffic {
-  const parts = readParts(file)
+  const { parts, switches } = readParts(file, checkNode)
   const sources = parts.filter(part => part.kind.startsWith("Application/") || isStarted(part))
   if (sources.length === 0)
     throw new InputError("no traffic is defined here; a traffic file makes an Application/Traffic/CBR", {
       file,
     })
 
-  const traffic: Traffic = { flows: [], warnings: [] }
+  const traffic: Traffic = { flows: [], switches, warnings: [] }
   for (const source of sources) {
     const { name, kind, place } = source
     const agent = source.agent ?? source
@@ -59,7 +61,8 @@ export function readTraffic(file: string, checkNode: NodeCheck): Traffic {
   return traffic
 }
 
-function readParts(file: string): Part[] {
+function readParts(file: string, checkNode: NodeCheck): { parts: Part[]; switches: PowerSwitch[] } {
+  const switches: PowerSwitch[] = []
   const parts = new Map<string, Part>()
   const classDefaults = new Map<string, Call[]>()
 
@@ -74,7 +77,12 @@ function readParts(file: string): Part[] {
     if (call.at !== undefined && (method === "attach-agent" || method === "connect"))
       throw new InputError(`${method} during the run is not supported; make a second source instead`, place)
 
-    if (method === "new") {
+    const power = powerSwitchOf(call)
+    if (power) {
+      const problem = checkNode(power.node)
+      if (problem) throw new InputError(problem, place)
+      switches.push(power)
+    } else if (method === "new") {
       const [kind] = args
       parts.set(subject, {
         name: subject.split(" #")[0],
@@ -95,7 +103,7 @@ function readParts(file: string): Part[] {
       part(subject).calls.push(call)
     }
   }
-  return [...parts.values()]
+  return { parts: [...parts.values()], switches }
 }
 
 function isStarted(part: Part): boolean {

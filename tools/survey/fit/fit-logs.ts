@@ -1,6 +1,6 @@
 import { statSync, writeFileSync } from "node:fs"
 import { InputError } from "../../../files/errors.js"
-import { METRES_PER, parseQuantity, type DistanceUnit } from "../read/cells.js"
+import { METRES_PER, parseQuantity, type DistanceUnit } from "../../../files/table/cells.js"
 import { fitLogs, SAFE_SHARE, type Fit, type FitDetail, type FitOptions } from "./fit.js"
 import { meanDbmAt, type PathLoss } from "./tally.js"
 import { describeLeftOut } from "../read/read-log.js"

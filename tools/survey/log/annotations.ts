@@ -1,6 +1,6 @@
 // What the person types during a survey: distances and notes. Each applies to rows from that moment on.
 
-import { METRES_PER, parseQuantity, type DistanceUnit } from "../read/cells.js"
+import { METRES_PER, parseQuantity, type DistanceUnit } from "../../../files/table/cells.js"
 import type { LogRow } from "../log-format.js"
 
 export const TYPING_HELP =

@@ -1,6 +1,6 @@
 // What the columns of a log hold, judged by their headings.
 
-import { parseQuantity, tidy, unitNamed } from "./cells.js"
+import { parseQuantity, tidy, unitNamed } from "../../../files/table/cells.js"
 
 export const ROLES = [
   "rssi",

@@ -3,7 +3,7 @@
 import { parse } from "csv-parse/sync"
 import { InputError } from "../../../files/errors.js"
 import { quote } from "../../../files/wording.js"
-import { parseQuantity } from "./cells.js"
+import { parseQuantity } from "../../../files/table/cells.js"
 import { findColumns, isUnitsRow, ROLES, type Candidates, type ColumnChoices } from "./columns.js"
 
 /** In order of trust: a file of semicolons or tabs may well have commas too. A space stands for any run of them. */

@@ -1,5 +1,5 @@
 import { basename, dirname, parse, resolve } from "node:path"
-import { METRES_PER, unitNamed, type DistanceUnit } from "./cells.js"
+import { METRES_PER, unitNamed, type DistanceUnit } from "../../../files/table/cells.js"
 
 const WITH_UNIT = /(?<![\d.,])(\d+(?:[.,p]\d+)?)[ _-]?([a-z]+)(?![a-z])/gi
 /** 1_5m may be 1.5 m, or run 1 at 5 m. */

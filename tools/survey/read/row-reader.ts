@@ -2,7 +2,7 @@
 
 import { InputError } from "../../../files/errors.js"
 import { quote } from "../../../files/wording.js"
-import * as cell from "./cells.js"
+import * as cell from "../../../files/table/cells.js"
 import type { Column, ColumnChoices, Role } from "./columns.js"
 import type { DelimiterName, Layout } from "./layout.js"
 import { LOG_VERSION } from "../log-format.js"
