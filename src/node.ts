@@ -2,7 +2,7 @@
 // Both the board (device/) and the simulator's native engine drive this class.
 
 import { Context, type Platform } from "./link/context.js"
-import { NeighbourAt } from "./link/neighbours.js"
+import type { Link } from "./link/link.js"
 import { type Deliver, Inbox } from "./messaging/inbox.js"
 import { Outbox } from "./messaging/outbox.js"
 import type { Protocol, Receiver, Router } from "./routing/router.js"
@@ -24,6 +24,7 @@ import {
   RecordType,
   SentAt,
   StatusAt,
+  WokeAt,
 } from "./wire/records.js"
 import type { Settings } from "./wire/settings.js"
 
@@ -33,6 +34,11 @@ export const RECONNECT_MS = 250
 const CREDITS = 8
 /** The VM's timers count milliseconds in 32 bits, and a fiber asleep as they wrap never wakes. */
 export const MAX_UPTIME_MS = 4_294_967_296 - 3_600_000
+/** A service that holds what a restart would lose may put it off by this long. */
+const RESTART_GRACE_MS = 1_800_000
+/** A node that sleeps restarts this much sooner, since one sleep must not take its clock past 32 bits. */
+const SLEEPER_MARGIN_MS = 2 * 86_400_000
+const RETRY_MS = 10
 /** Keeps the frame counter, with the ticks that the guard adds, clear of wrapping, and so nonces from repeating. */
 const MAX_FRAME_COUNTER = 0x60000000
 /** ESP-NOW's. The sizes of greetings and parts count on it. */
@@ -47,7 +53,7 @@ export interface NodeListener {
 
 export class MeshNode implements RecordReader, Receiver {
   readonly context: Context
-  /** These three exist from the radio's first Ready record on. */
+  /** These exist from the radio's first Ready record on. */
   router!: Router
   outbox!: Outbox
   private inbox!: Inbox
@@ -57,7 +63,10 @@ export class MeshNode implements RecordReader, Receiver {
   mustRestart = false
   private readonly services: Service[] = []
   private stream = new RecordStream()
+  private link!: Link
   private creditsOwed = 0
+  private readonly credit = newRecord(RecordType.Credit, CreditAt.End)
+  private restartAt = MAX_UPTIME_MS
 
   /** `platform.randomBytes` must be unpredictable by now, which on an ESP32 means that the radio is on. */
   constructor(
@@ -93,69 +102,48 @@ export class MeshNode implements RecordReader, Receiver {
   closed(): void {
     this.creditsOwed = 0
     this.context.note(Note.RadioFault, 0)
-    if (this.router) this.router.link.transmitter.radioChanged(false)
+    if (this.router) this.link.transmitter.radioChanged(false)
+  }
+
+  /** Sets the stack's clock from the runtime's. Call it before anything that reads or sends. */
+  setClock(uptimeMs: number): void {
+    this.context.now = uptimeMs + this.context.hiddenMs
   }
 
   /** Takes bytes from the socket; call `poll` next. False if they made no sense, and it must be opened again. */
-  input(chunk: Buffer, now: number): boolean {
-    this.context.now = now
+  input(chunk: Buffer, uptimeMs: number): boolean {
+    this.setClock(uptimeMs)
     return this.stream.push(chunk, this)
   }
 
-  /** Does all that is due. Returns the time at which to call again. */
-  poll(now: number): number {
-    const { context, router } = this
-    if (!router) return Infinity
-    const transmitter = router.link.transmitter
-    context.now = now
-    if (this.creditsOwed >= CREDITS >> 1) {
-      const credit = newRecord(RecordType.Credit, CreditAt.End)
-      credit[CreditAt.Count] = this.creditsOwed
-      if (context.platform.write(credit)) this.creditsOwed = 0
-      else context.after(10)
-    }
-    if (context.wakeAt <= now) {
-      context.wakeAt = Infinity
-      if (context.due(MAX_UPTIME_MS) || transmitter.counter > MAX_FRAME_COUNTER) {
-        this.outbox.abandon(Reason.Restarting)
-        this.mustRestart = true
-      }
-      if (this.creditsOwed >= CREDITS >> 1) context.after(10)
-      for (const service of this.services) service.tick()
-      this.outbox.tick()
-      this.inbox.tick()
-      router.tick()
-    }
-    const linkAt = transmitter.flush()
-    return linkAt < context.wakeAt ? linkAt : context.wakeAt
+  /** Does all that is due. Returns the uptime at which to call again. */
+  poll(uptimeMs: number): number {
+    const context = this.context
+    if (!this.router) return Infinity
+    context.now = uptimeMs + context.hiddenMs
+    if (context.wakeAt <= context.now) this.tick()
+    const linkAt = this.link.transmitter.flush()
+    if (this.creditsOwed >= CREDITS >> 1) this.sendCredit()
+    return (linkAt < context.wakeAt ? linkAt : context.wakeAt) - context.hiddenMs
   }
 
   record(record: Buffer): void {
     const type = record[RecordAt.Type]
-    const size = record.length
-    const router = this.router
-    if (type === RecordType.Ready) {
-      if (size >= ReadyAt.End) this.ready(record)
-    } else if (!router) {
-      return
-    } else if (type === RecordType.Received) {
-      this.creditsOwed++
-      router.link.receive(record)
-    } else if (type === RecordType.Sent && size >= SentAt.End) {
-      router.link.transmitter.reported(record[SentAt.Tag], record[SentAt.Outcome])
-    } else if (type === RecordType.Status && size >= StatusAt.End) {
-      this.radioDrops = record.getAt(StatusAt.Dropped, "u32")
-    } else if (
-      type === RecordType.Offer &&
-      size >= OfferAt.Payload &&
-      record[OfferAt.Reliable] <= 1 &&
-      this.context.observed & ReadyFlag.Observed
-    ) {
-      const payload = copyOf(record, OfferAt.Payload, size - OfferAt.Payload)
-      this.outbox.send(record.getAt(OfferAt.To, "u16"), payload, record[OfferAt.Reliable] > 0, null)
-    } else {
-      router.input?.(record)
-      for (const service of this.services) service.record(record)
+    if (type === RecordType.Received && this.router) {
+      this.creditsOwed += 1
+      this.link.receive(record)
+    } else if (type === RecordType.Sent && this.router && record.length >= SentAt.Extended) {
+      const tookMs = record.getAt(SentAt.Took, "u16")
+      this.link.transmitter.reported(
+        record[SentAt.Tag],
+        record[SentAt.Outcome],
+        tookMs,
+        record.getAt(SentAt.Held, "u16"),
+      )
+    } else if (type === RecordType.Ready) {
+      this.ready(record)
+    } else if (this.router) {
+      this.otherRecord(record, type, record.length)
     }
   }
 
@@ -173,12 +161,64 @@ export class MeshNode implements RecordReader, Receiver {
       answer.blitAt(PacketAt.End, packet, PacketAt.End, PROBE_END - PacketAt.End)
       this.router.sendBack(answer)
     } else if (signal && kind <= Kind.Probe) {
-      signal(packet, from, this.router.link.neighbours.rows.getAt(neighbour + NeighbourAt.Rssi, "i16"))
+      signal(packet, from, this.link.neighbours.rssi(neighbour))
     }
+  }
+
+  private tick(): void {
+    this.context.wakeAt = Infinity
+    if (this.context.due(this.restartAt) || this.link.transmitter.counter > MAX_FRAME_COUNTER) this.windDown()
+    for (const service of this.services) service.tick()
+    this.outbox.tick()
+    this.inbox.tick()
+    this.router.tick()
+  }
+
+  private windDown(): void {
+    const context = this.context
+    this.restartAt = Math.min(this.restartAt, context.now)
+    for (const service of this.services)
+      if (service.isHolding?.() && !context.due(this.restartAt + RESTART_GRACE_MS)) return
+    this.outbox.abandon(Reason.Restarting)
+    this.mustRestart = true
+  }
+
+  private sendCredit(): void {
+    this.credit[CreditAt.Count] = this.creditsOwed
+    if (this.context.platform.write(this.credit)) this.creditsOwed = 0
+    else this.context.after(RETRY_MS)
+  }
+
+  private otherRecord(record: Buffer, type: number, size: number): void {
+    const context = this.context
+    if (type === RecordType.Sent) {
+      if (size >= SentAt.End)
+        this.link.transmitter.reportedUntimed(record[SentAt.Tag], record[SentAt.Outcome])
+    } else if (type === RecordType.Status) {
+      if (size >= StatusAt.End) this.radioDrops = record.getAt(StatusAt.Dropped, "u32")
+    } else if (type === RecordType.Offer && size >= OfferAt.Payload && record[OfferAt.Reliable] <= 1) {
+      if (!(context.observed & ReadyFlag.Observed)) return
+      const payload = copyOf(record, OfferAt.Payload, size - OfferAt.Payload)
+      this.outbox.send(record.getAt(OfferAt.To, "u16"), payload, record[OfferAt.Reliable] > 0, null)
+    } else {
+      if (type === RecordType.Woke && size >= WokeAt.End) this.woke(record)
+      this.router.input?.(record)
+      for (const service of this.services) service.record(record)
+    }
+  }
+
+  private woke(record: Buffer): void {
+    const context = this.context
+    const hiddenMs = record.getAt(WokeAt.Hidden, "u32")
+    context.sleptMs += record.getAt(WokeAt.Slept, "u32")
+    context.hiddenMs += hiddenMs
+    context.now += hiddenMs
+    this.restartAt = Math.min(this.restartAt, MAX_UPTIME_MS - SLEEPER_MARGIN_MS)
   }
 
   private ready(record: Buffer): void {
     const context = this.context
+    if (record.length < ReadyAt.End) return
     if (record[ReadyAt.Version] !== RECORD_VERSION || record.getAt(ReadyAt.MaxPayload, "u16") < MIN_PAYLOAD)
       return
     context.observed = record[ReadyAt.Flags]
@@ -187,9 +227,10 @@ export class MeshNode implements RecordReader, Receiver {
       context.startedAt = context.after(0)
       this.router = this.protocol(context, record)
       this.router.receiver = this
+      this.link = this.router.link
       this.outbox = new Outbox(context, this.router)
       this.inbox = new Inbox(context, this.router, this.listener.deliver)
     }
-    this.router.link.transmitter.radioChanged(true)
+    this.link.radioReady()
   }
 }

@@ -1,4 +1,5 @@
 import * as ds from "@devicescript/core"
+import { connect, type Socket } from "@devicescript/net"
 import { MeshNode, type NodeListener, RECONNECT_MS } from "../node.js"
 import type { Protocol } from "../routing/router.js"
 import { Note } from "../wire/events.js"
@@ -6,12 +7,9 @@ import { DEFAULT_CHANNEL, type Settings } from "../wire/settings.js"
 import { Board } from "./board.js"
 import { showStatus } from "./status-led.js"
 
-// The runtime's own entry points, under `@devicescript/net`, whose Socket would add 2 KiB to the image.
-type Runtime = typeof ds & {
-  _socketOpen(host: string, port: number): number
-  _socketClose(): number
-  _socketOnEvent(event: string, data: Buffer): void
-}
+type SocketHandler = (event: string, data: Buffer) => void
+/** What the runtime calls, in a new fiber, for each event of its one socket. `@devicescript/net` sets it. */
+type Runtime = typeof ds & { _socketOnEvent: SocketHandler }
 
 const MAX_RECONNECT_MS = 4000
 const CONNECT_TIMEOUT_MS = 5000
@@ -27,8 +25,8 @@ export class Driver {
   conflictsReported = 0
   private timer: ds.Fiber
   private wakeAt = 0
-  /** The fiber that is opening the socket, if one is. */
-  private connector: ds.Fiber
+  /** The fiber that keeps the socket open. */
+  private keeper: ds.Fiber
 
   constructor(
     readonly settings: Settings,
@@ -38,89 +36,100 @@ export class Driver {
 
   /** Returns when the radio is ready. The node runs on in the background. */
   async start(): Promise<void> {
-    const self = this
-    ;(ds as Runtime)._socketOnEvent = async (event, data) => await self.onSocketEvent(event, data)
     showStatus.start(this)
-    await this.connect()
-    const run = async (): Promise<void> => await self.run()
-    this.timer = run.start()
-    while (!this.node.router) await ds.sleep(5)
+    this.keeper = keepConnected.start(this)
+    while (!this.node?.router) await ds.sleep(5)
+  }
+
+  /** The stack's time, which unlike `ds.millis()` counts the board's sleep. */
+  now(): number {
+    return ds.millis() + this.node.context.hiddenMs
   }
 
   /** Call after anything that may have given the node work. */
   poll(): void {
     const wakeAt = this.node.poll(ds.millis())
-    if (wakeAt >= this.wakeAt) return
-    this.wakeAt = 0
+    if (wakeAt >= this.wakeAt && !this.node.mustRestart) return
+    this.wakeAt = wakeAt
     if (this.timer.suspended) this.timer.resume(null)
+  }
+
+  /** Runs the node over a socket that has just opened, and returns when that has ended. */
+  async serve(socket: Socket): Promise<void> {
+    const self = this
+    if (!this.node) {
+      const key = this.settings.key
+      this.node = new MeshNode(
+        this.settings,
+        new Board(key && Buffer.from(key, "hex")),
+        this.protocol,
+        this.listener,
+      )
+      const run = async (): Promise<void> => await self.run()
+      this.timer = run.start()
+    }
+    const node = this.node
+    const end = (): void => {
+      self.connected = false
+      if (self.keeper.suspended) self.keeper.resume(null)
+    }
+    socket.onclose.subscribe(end)
+    socket.onerror.subscribe(error => {
+      console.error(`mesh: radio: ${error.message}`)
+      end()
+    })
+    // The Socket would queue each chunk and wake a reader, which docs/performance.md shows to be too dear.
+    const watch = (ds as Runtime)._socketOnEvent
+    ;(ds as Runtime)._socketOnEvent = (event, data) => {
+      if (event !== "data") watch(event, data)
+      else if (self.connected && node.input(data, ds.millis())) self.poll()
+      else end()
+    }
+    this.connected = true
+    node.opened()
+    await ds.suspend()
+    node.closed()
+    await socket.close()
   }
 
   /** Goes on while the socket is closed, so that messages still time out. */
   private async run(): Promise<void> {
-    for (;;) {
-      const node = this.node
+    const node = this.node
+    while (!node.mustRestart) {
+      if (node.context.countOf(Note.IdConflict) > 2 * this.conflictsReported) this.reportConflict()
       const now = ds.millis()
-      const wakeAt = Math.min(node.poll(now), now + LONGEST_SLEEP_MS)
-      if (node.mustRestart) {
-        await ds.sleep(RESTART_GRACE_MS)
-        ds.reboot()
-      }
-      const conflicts = node.context.counts.getAt(4 * Note.IdConflict, "u32")
-      if (conflicts > 2 * this.conflictsReported) {
-        this.conflictsReported = conflicts
-        console.error(`mesh: two boards have the id ${node.context.conflictingId}`)
-      }
-      this.wakeAt = wakeAt
-      if (wakeAt > now) await ds.suspend(wakeAt - now)
+      if (this.wakeAt > now) await ds.suspend(this.wakeAt - now)
+      else this.wakeAt = Math.min(node.poll(now), now + LONGEST_SLEEP_MS)
     }
+    await ds.sleep(RESTART_GRACE_MS)
+    ds.reboot()
   }
 
-  private async connect(): Promise<void> {
-    const { benchHost, benchPort, channel } = this.settings
-    this.connector = ds.Fiber.self()
-    for (let pauseMs = RECONNECT_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_RECONNECT_MS)) {
-      if (this.node || pauseMs > RECONNECT_MS) await ds.sleep(pauseMs)
-      try {
-        ;(ds as Runtime)._socketOpen(
-          benchHost ?? "espnow",
-          benchHost ? benchPort : (channel ?? DEFAULT_CHANNEL),
-        )
-        await ds.suspend(CONNECT_TIMEOUT_MS)
-      } catch {
-        // The stock runtime throws until Wi-Fi has joined an access point.
-      }
-      if (this.connected) break
-      ;(ds as Runtime)._socketClose()
-      console.error(
-        benchHost
-          ? "mesh: cannot reach the bench"
-          : "mesh: no radio; does this runtime have the ESP-NOW bridge?",
-      )
-    }
-    this.connector = null
+  private reportConflict(): void {
+    const context = this.node.context
+    this.conflictsReported = context.countOf(Note.IdConflict)
+    console.error(`mesh: two boards have the id ${context.conflictingId}`)
   }
+}
 
-  /** The runtime starts a fiber for each event. */
-  private async onSocketEvent(event: string, data: Buffer): Promise<void> {
-    if (event === "open") {
-      const key = this.settings.key
-      if (!this.node) {
-        this.node = new MeshNode(
-          this.settings,
-          new Board(key && Buffer.from(key, "hex")),
-          this.protocol,
-          this.listener,
-        )
-      }
-      this.connected = true
-      this.node.opened()
-    } else if (this.connected) {
-      if (event === "data" && this.node.input(data, ds.millis())) return this.poll()
-      this.connected = false
-      this.node.closed()
+async function keepConnected(driver: Driver): Promise<void> {
+  const { benchHost, benchPort, channel } = driver.settings
+  const port = benchHost ? benchPort : (channel ?? DEFAULT_CHANNEL)
+  for (let pauseMs = RECONNECT_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_RECONNECT_MS)) {
+    let socket: Socket = null
+    try {
+      socket = await connect({ host: benchHost ?? "espnow", port, timeout: CONNECT_TIMEOUT_MS })
+    } catch (error) {
+      // The stock runtime throws until Wi-Fi has joined an access point.
+      const question = benchHost
+        ? "cannot reach the bench"
+        : "no radio; does this runtime have the ESP-NOW bridge?"
+      console.error(`mesh: ${question} (${(error as Error).message})`)
     }
-    if (event === "error") console.error(`mesh: radio: ${data}`)
-    if (this.connector?.suspended) this.connector.resume(null)
-    else if (!this.connector && !this.connected) await this.connect()
+    if (socket) {
+      await driver.serve(socket)
+      pauseMs = RECONNECT_MS
+    }
+    await ds.sleep(pauseMs)
   }
 }

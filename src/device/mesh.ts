@@ -111,7 +111,7 @@ export class Mesh {
     const packet = Buffer.alloc(HopAt.End + payload.length)
     packet[HopAt.Kind] = Kind.Beacon
     packet.set(payload, HopAt.End)
-    context.now = ds.millis()
+    context.now = this.driver.now()
     router.queue.add(EVERYONE, packet, 0)
     this.driver.poll()
   }
@@ -133,11 +133,11 @@ export class Mesh {
   }
 
   neighbours(): Neighbour[] {
-    return neighboursOf(this.driver.node, ds.millis())
+    return neighboursOf(this.driver.node, this.driver.now())
   }
 
   routes(): Route[] {
-    return routesOf(this.driver.node, ds.millis())
+    return routesOf(this.driver.node, this.driver.now())
   }
 
   counters(): Counters {
@@ -148,7 +148,7 @@ export class Mesh {
     const payload = typeof data === "string" ? Buffer.from(data) : data
     const { context, outbox } = this.driver.node
     for (let waitedMs = 0; ; waitedMs += ROOM_POLL_MS) {
-      context.now = ds.millis()
+      context.now = this.driver.now()
       const refusal = outbox.refusal(to, payload.length, reliable)
       if (waitedMs >= ROOM_WAIT_MS || (refusal !== Reason.QueueFull && refusal !== Reason.RateLimited)) break
       this.driver.poll()

@@ -92,7 +92,7 @@ export class Prober {
   private async findRoute(to: number): Promise<number> {
     const { router, context } = this.driver.node
     for (let waitedMs = 0; waitedMs < ROUTE_WAIT_MS; waitedMs += SETTLE_MS) {
-      context.now = ds.millis()
+      context.now = this.driver.now()
       const route = router.routes.usable(to)
       if (route) return route
       router.discovery.seek(to)

@@ -1,10 +1,8 @@
 import { Note, Reason } from "../wire/events.js"
-import { HopAt, Kind, PacketAt } from "../wire/packets.js"
-import { EventAt, newRecord, ReadyFlag, RecordType } from "../wire/records.js"
+import { idOf, Kind, kindOf, originOf } from "../wire/packets.js"
+import { ReadyFlag } from "../wire/records.js"
 import type { Settings } from "../wire/settings.js"
-
-/** When full, a simulator hears no more of what happens until the socket has opened again. */
-const MAX_UNREPORTED = 64
+import { noteForSimulator } from "./observer.js"
 
 /** All that the stack needs from the machine under it. */
 export interface Platform {
@@ -23,6 +21,9 @@ export class Context {
   readonly id: number
   /** Milliseconds of uptime. Always above 0 and, since the node restarts first, below 2^32. */
   now = 0
+  /** How much of that the board has slept, and how much of the sleep the runtime's own clock has missed. */
+  sleptMs = 0
+  hiddenMs = 0
   /** When the radio first became ready. */
   startedAt = 0
   /** When the layers above the link next need `tick`. */
@@ -74,16 +75,13 @@ export class Context {
   }
 
   note(note: Note, a: number, b?: number, c?: number, bytes?: Buffer): void {
-    const counts = this.counts
-    counts.setAt(4 * note, "u32", counts.getAt(4 * note, "u32") + 1)
-    if (!(this.observed & ReadyFlag.Observed)) return
-    const record = newRecord(RecordType.Event, EventAt.Bytes + (bytes ? bytes.length : 0))
-    record[EventAt.Code] = note
-    record.setAt(EventAt.A, "i32", a)
-    record.setAt(EventAt.B, "i32", (b ?? 0) | 0)
-    if (c) record.setAt(EventAt.C, "i32", c)
-    if (bytes) record.blitAt(EventAt.Bytes, bytes, 0, bytes.length)
-    if (!this.platform.write(record) && this.unreported.length < MAX_UNREPORTED) this.unreported.push(record)
+    const at = 4 * note
+    this.counts.setAt(at, "u32", this.counts.getAt(at, "u32") + 1)
+    if (this.observed & ReadyFlag.Observed) noteForSimulator(this, note, a, b, c, bytes)
+  }
+
+  countOf(note: Note): number {
+    return this.counts.getAt(4 * note, "u32")
   }
 
   noteConflict(id: number): void {
@@ -94,7 +92,6 @@ export class Context {
 
   /** Accounts for a packet that goes no further, if it carries a message. */
   drop(packet: Buffer, reason: Reason): void {
-    if (packet[HopAt.Kind] > Kind.Flood) return
-    this.note(Note.Dropped, packet.getAt(PacketAt.Origin, "u16"), packet.getAt(PacketAt.Id, "u16"), reason)
+    if (kindOf(packet) <= Kind.Flood) this.note(Note.Dropped, originOf(packet), idOf(packet), reason)
   }
 }

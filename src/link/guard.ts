@@ -4,14 +4,13 @@
 // the last one seen and abreast of the clock. A neighbour proves its boot by echoing one of our own recent
 // frames, which no recording can do. Nothing is stored in flash: a node that is in doubt simply asks again.
 
-import { copyOf, removeAt } from "../wire/bytes.js"
+import { newBuffer, removeAt } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { FrameAt, NONCE_BYTES, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
-import { EchoAt, GreetingAt, HopAt, Kind } from "../wire/packets.js"
-import { ReceivedAt, SendAt } from "../wire/records.js"
+import { counterOf, HeardAt, receiverOf, senderOf } from "../wire/heard.js"
+import { EchoAt, GreetingAt, HopAt, Kind, kindOf } from "../wire/packets.js"
 import type { Context } from "./context.js"
 import { NeighbourAt, type Neighbours, PARTNER_BONUS_MS } from "./neighbours.js"
-import { RowAt } from "./table.js"
 
 /** As many as fit a 250-byte frame. When full, a neighbour is greeted at its next frame instead. */
 const MAX_ECHOES = 18
@@ -30,19 +29,12 @@ const ANNOUNCE_GAP_MS = 1000
 const TICK_MS = 16
 /** A neighbour's tick at its longest: two crystals differ by far less than this 0.1%. */
 const SLOW_TICK_MS = 16.016
+/** A sleeping chip's clock is an RC oscillator. Our counter runs this share fast in sleep, and others may run as slow. */
+const SLEEP_DRIFT = 1 / 16
 /** A counter this far behind is too old: by 4 s, or by less if its sender is busy. */
 const FRESH = 250
 /** A held frame may be this far behind its proof: less than a reboot takes, so our last boot never heard it. */
 const HELD_FRESH = 48
-
-/** Offsets of the frame's header within a Received record. */
-const enum HeardAt {
-  From = ReceivedAt.Payload + FrameAt.From,
-  To = ReceivedAt.Payload + FrameAt.To,
-  Counter = ReceivedAt.Payload + FrameAt.Counter,
-  Session = ReceivedAt.Payload + FrameAt.Session,
-  Packet = ReceivedAt.Payload + FrameAt.SealedPacket,
-}
 
 export interface GuardedLink {
   /** Takes a frame that was held and has now been proven fresh. */
@@ -53,13 +45,14 @@ export class Guard {
   /** When the next greeting is due. A node announces itself as it starts. */
   greetAt: number
   private readonly neighbours: Neighbours
-  private readonly session: Buffer
+  readonly session: Buffer
   /** The transmitter's count at the last frame that we sealed. */
   private frames = 0
   private readonly nonce = Buffer.alloc(NONCE_BYTES)
   private readonly echoes = Buffer.alloc(MAX_ECHOES * EchoAt.End)
   private echoBytes = 0
-  private announcements = 0
+  /** How many are still to be made. */
+  private announcements: number
   private fruitless = 0
   private greetedAt = 0
   private readonly held: Buffer[] = []
@@ -73,27 +66,28 @@ export class Guard {
   ) {
     this.neighbours = neighbours
     this.session = context.platform.randomBytes(SESSION_BYTES)
-    this.greetAt = context.now + context.random(LEISURE_MS)
+    // Nobody floods through a leaf, so it meets only the neighbours that it speaks to.
+    this.announcements = context.settings.leaf ? 0 : ANNOUNCEMENTS
+    this.greetAt = this.announcements ? context.now + context.random(LEISURE_MS) : Infinity
   }
 
-  /** Completes a Send record whose frame has its header up to the counter. `frames` must rise each time. */
-  seal(record: Buffer, packet: Buffer, frames: number): void {
+  /** Completes the frame that starts `at` in `write`, and has its header but for the counter. `frames` must rise each time. */
+  seal(write: Buffer, at: number, packet: Buffer, frames: number): void {
     this.frames = frames
-    record.setAt(SendAt.Payload + FrameAt.Counter, "u32", this.counter())
-    const nonce = this.nonce
-    record.blitAt(SendAt.Payload + FrameAt.Session, this.session, 0, SESSION_BYTES)
-    nonce.blitAt(0, record, SendAt.Payload + FrameAt.From, NONCE_BYTES)
-    const sealed = this.context.platform.encrypt(packet, nonce)
-    record.blitAt(SendAt.Payload + FrameAt.SealedPacket, sealed, 0, sealed.length)
+    write.setAt(at + FrameAt.Counter, "u32", this.counter())
+    this.nonce.blitAt(0, write, at + FrameAt.From, NONCE_BYTES)
+    const sealed = this.context.platform.encrypt(packet, this.nonce)
+    write.blitAt(at + FrameAt.SealedPacket, sealed, 0, sealed.length)
   }
 
   /** The packet in a Received record, or null if our key did not seal it. */
   open(record: Buffer): Buffer | null {
-    const size = record.length - HeardAt.Packet
+    const size = record.length - HeardAt.SealedPacket
     if (size < HopAt.End + TAG_BYTES) return null
-    const nonce = this.nonce
-    nonce.blitAt(0, record, HeardAt.From, NONCE_BYTES)
-    return this.context.platform.decrypt(copyOf(record, HeardAt.Packet, size), nonce)
+    const sealed = newBuffer(size)
+    sealed.blitAt(0, record, HeardAt.SealedPacket, size)
+    this.nonce.blitAt(0, record, HeardAt.From, NONCE_BYTES)
+    return this.context.platform.decrypt(sealed, this.nonce)
   }
 
   /** Whether a Received record is one of this boot's own frames. */
@@ -102,24 +96,24 @@ export class Guard {
   }
 
   /** Call when the neighbour table has given `row` to a node. */
-  met(row: number, evicted: boolean): void {
-    if (evicted) this.forgotAt = this.counter()
+  met(row: number): void {
+    if (this.neighbours.hasForgotten()) this.forgotAt = this.counter()
     this.neighbours.rows.setAt(row + NeighbourAt.ProofAfter, "u32", this.forgotAt)
   }
 
   /** Whether an authentic frame is also fresh. If that is not yet known, sets about finding out. */
   admit(row: number, record: Buffer, packet: Buffer, overheard: boolean): boolean {
     const rows = this.neighbours.rows
-    const kind = packet[HopAt.Kind]
-    const counter = record.getAt(HeardAt.Counter, "u32")
+    const kind = kindOf(packet)
+    const counter = counterOf(record)
     const last = rows.getAt(row + NeighbourAt.Counter, "u32")
     if (last > 0 && sameSession(rows, row + NeighbourAt.Session, record, HeardAt.Session)) {
       if (counter <= last) {
-        this.context.note(Note.Replayed, record.getAt(HeardAt.From, "u16"))
+        this.context.note(Note.Replayed, senderOf(record))
         return false
       }
       // A frame that we never heard could otherwise be kept, and played once its message was forgotten.
-      const lead = counter - ((this.context.now / SLOW_TICK_MS) | 0)
+      const lead = counter - this.leastTicks()
       const gain = lead - rows.getAt(row + NeighbourAt.Lead, "i32")
       if (gain > -FRESH) {
         if (gain > 0) rows.setAt(row + NeighbourAt.Lead, "i32", lead)
@@ -130,8 +124,7 @@ export class Guard {
     if (kind === Kind.Greeting) return this.greeted(row, record, packet, false)
     if (overheard) return false
     // A full table must keep the row until the sender tries again, which in unicast mode takes seconds.
-    if (record.getAt(HeardAt.To, "u16") === this.context.id)
-      rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now + PARTNER_BONUS_MS)
+    if (receiverOf(record) === this.context.id) this.neighbours.keep(row, this.context.now + PARTNER_BONUS_MS)
     const wary = this.fruitless > MAX_FRUITLESS && this.context.now - this.greetedAt < ANNOUNCE_GAP_MS
     this.echo(record, true, wary ? LEISURE_MS : PROMPT_MS)
     // The duplicate window would stop a recording of a message, but nothing would stop one of a beacon.
@@ -148,16 +141,21 @@ export class Guard {
     this.fruitless = now - this.greetedAt < ANNOUNCE_GAP_MS ? this.fruitless + 1 : 0
     this.greetedAt = now
     // A greeting with no echoes is an announcement.
-    if (this.echoBytes === 0) this.announcements++
+    if (this.echoBytes === 0) this.announcements--
     this.echoBytes = 0
     const againAt = now + ANNOUNCE_GAP_MS + this.context.random(ANNOUNCE_GAP_MS)
-    this.greetAt = this.announcements < ANNOUNCEMENTS ? againAt : Infinity
+    this.greetAt = this.announcements > 0 ? againAt : Infinity
     return packet
   }
 
   /** At least that of every frame so far, and below that of the next. */
   private counter(): number {
-    return this.frames + ((this.context.now / TICK_MS) | 0)
+    return this.frames + (((this.context.now + this.context.sleptMs * SLEEP_DRIFT) / TICK_MS) | 0)
+  }
+
+  /** The fewest ticks that a neighbour's clock can have made since ours began. */
+  private leastTicks(): number {
+    return ((this.context.now - this.context.sleptMs * SLEEP_DRIFT) / SLOW_TICK_MS) | 0
   }
 
   private greeted(row: number, record: Buffer, packet: Buffer, proven: boolean): boolean {
@@ -182,20 +180,19 @@ export class Guard {
     const ours = this.counter()
     if (echoed <= rows.getAt(row + NeighbourAt.ProofAfter, "u32") || echoed <= ours - FRESH) return false
     this.fruitless = 0
-    const counter = record.getAt(HeardAt.Counter, "u32")
+    const counter = counterOf(record)
     rows.blitAt(row + NeighbourAt.Session, record, HeardAt.Session, SESSION_BYTES)
     rows.setAt(row + NeighbourAt.Counter, "u32", counter)
-    rows.setAt(row + NeighbourAt.Lead, "i32", counter - ((this.context.now / SLOW_TICK_MS) | 0))
+    rows.setAt(row + NeighbourAt.Lead, "i32", counter - this.leastTicks())
     rows.setAt(row + NeighbourAt.ProofAfter, "u32", ours)
-    rows.setAt(row + NeighbourAt.BarredUntil, "u32", 0)
+    this.neighbours.bar(row, 0)
 
     const held = this.held
     for (let i = 0; i < held.length; i++) {
       const frame = held[i]
       if (!sameSession(frame, HeardAt.Session, record, HeardAt.Session)) continue
       removeAt(held, i--)
-      if (frame.getAt(HeardAt.Counter, "u32") > counter - HELD_FRESH)
-        this.link.accept(row, frame, this.open(frame) as Buffer)
+      if (counterOf(frame) > counter - HELD_FRESH) this.link.accept(row, frame, this.open(frame) as Buffer)
     }
     return true
   }
@@ -214,7 +211,7 @@ export class Guard {
         echoes.fillAt(at, EchoAt.End, 0)
       }
       echoes.blitAt(at, record, HeardAt.From, 2)
-      if (record.getAt(HeardAt.Counter, "u32") > echoes.getAt(at + EchoAt.Counter, "u32"))
+      if (counterOf(record) > echoes.getAt(at + EchoAt.Counter, "u32"))
         echoes.blitAt(at + EchoAt.Counter, record, HeardAt.Counter, EchoAt.Wants - EchoAt.Counter)
       echoes[at + EchoAt.Wants] = wants ? 1 : 0
     }
@@ -222,6 +219,13 @@ export class Guard {
     if (this.greetAt > now + 2 * withinMs)
       this.greetAt = now + (withinMs >> 1) + this.context.random(withinMs)
   }
+}
+
+/** Whether a greeting has an echo for `node`. */
+export function greetingNames(greeting: Buffer, node: number): boolean {
+  for (let at: number = GreetingAt.Echoes; at < greeting.length - 1; at += EchoAt.End)
+    if (greeting.getAt(at, "u16") === node) return true
+  return false
 }
 
 function sameSession(a: Buffer, aAt: number, b: Buffer, bAt: number): boolean {

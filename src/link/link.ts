@@ -1,16 +1,34 @@
 import { copyOf } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { EVERYONE, FRAME_MAGIC, FrameAt, SEALED, TAG_BYTES } from "../wire/frame.js"
-import { EchoAt, Flag, GreetingAt, PacketAt, HopAt, Kind, turnAge } from "../wire/packets.js"
-import { MAC_BYTES, ReadyAt, ReceivedAt } from "../wire/records.js"
+import { HeardAt, receiverOf, rssiOf, senderOf } from "../wire/heard.js"
+import {
+  ackTicketOf,
+  acknowledges,
+  Flag,
+  hasAge,
+  hasFlag,
+  HopAt,
+  Kind,
+  kindOf,
+  originOf,
+  ticketOf,
+  turnAge,
+  wantsAck,
+} from "../wire/packets.js"
+import { FilterAt, MAC_BYTES, newRecord, ReadyAt, ReceivedAt, RecordType } from "../wire/records.js"
 import type { Context } from "./context.js"
-import { Guard, type GuardedLink } from "./guard.js"
-import { CROWD, MAX_NEIGHBOURS, NeighbourAt, Neighbours } from "./neighbours.js"
+import { greetingNames, Guard, type GuardedLink } from "./guard.js"
+import { CROWD, Neighbours } from "./neighbours.js"
 import { type SendPolicy, SendQueue } from "./send-queue.js"
 import { Transmitter } from "./transmitter.js"
 
-/** An RSSI sample counts only once it is authenticated, so overheard frames are opened no more often than this. */
+/** An RSSI sample counts only once it is authenticated, so overheard frames are opened no more often than this… */
 const SAMPLE_GAP_MS = 500
+/** …and a radio that can filter them hands over one in this time, however many neighbours there are. */
+const ANY_SAMPLE_GAP_MS = 60
+/** It also hands over all that a next hop sends in this time, since our acknowledgement may ride on it. */
+const ANSWER_WINDOW_MS = 100
 
 const SILENT_MS = 30_000
 /** A weak link may be the only one to somewhere, so a request that is being repeated gets one chance in this many. */
@@ -28,11 +46,8 @@ export class Link implements GuardedLink {
   readonly transmitter: Transmitter
   /** The largest packet that fits a frame. */
   readonly maxPacket: number
-  /**
-   * For the survey, which must see one-way links too: hears each authentic Beacon, even from a sender that
-   * cannot hear us and so can never prove it fresh. It may be a recording, so act on nothing in it.
-   */
-  beaconTap?: (from: number, packet: Buffer, rssi: number) => void
+  /** If set, it sees each Received record first, and may turn it away. Nothing in it is authentic yet. */
+  heeds: ((from: number, record: Buffer) => boolean) | null = null
   private readonly guard: Guard | null
   private readonly mac: Buffer
 
@@ -44,98 +59,116 @@ export class Link implements GuardedLink {
     this.neighbours = new Neighbours(context)
     const maxPayload = ready.getAt(ReadyAt.MaxPayload, "u16")
     this.queue = new SendQueue(context, listener, maxPayload)
-    this.transmitter = new Transmitter(context, this.neighbours, this.queue)
     this.guard = context.settings.key ? new Guard(context, this.neighbours, this) : null
-    this.transmitter.guard = this.guard
+    this.transmitter = new Transmitter(context, this.neighbours, this.queue, this.guard)
     this.mac = copyOf(ready, ReadyAt.Mac, MAC_BYTES)
     const overhead = this.guard ? FrameAt.SealedPacket + TAG_BYTES : FrameAt.OpenPacket
     this.maxPacket = maxPayload - overhead
   }
 
+  /** The radio has sent Ready, for the first time or again. One that cannot filter skips the request. */
+  radioReady(): void {
+    const filter = newRecord(RecordType.Filter, FilterAt.End)
+    filter[FilterAt.FromOffset] = FrameAt.From
+    filter[FilterAt.ToOffset] = FrameAt.To
+    filter.setAt(FilterAt.SenderGap, "u16", SAMPLE_GAP_MS)
+    filter.setAt(FilterAt.SampleGap, "u16", ANY_SAMPLE_GAP_MS)
+    filter.setAt(FilterAt.AnswerWindow, "u16", ANSWER_WINDOW_MS)
+    this.context.platform.write(filter)
+    this.transmitter.radioChanged(true)
+  }
+
+  /** Whether nothing is left to send once the radio has finished the frame that it may have. */
+  isIdle(): boolean {
+    return this.transmitter.isIdle()
+  }
+
   /** Takes a Received record. */
   receive(record: Buffer): void {
     const { context, guard, neighbours } = this
-    const size = record.length - ReceivedAt.Payload - FrameAt.OpenPacket
-    if (size < HopAt.End || record[ReceivedAt.Payload] !== FRAME_MAGIC)
+    if (record.length < HeardAt.OpenPacket + HopAt.End || record[HeardAt.Magic] !== FRAME_MAGIC)
       return context.note(Note.Malformed, EVERYONE)
-    const from = record.getAt(ReceivedAt.Payload + FrameAt.From, "u16")
-    const to = record.getAt(ReceivedAt.Payload + FrameAt.To, "u16")
-    const overheard = to !== context.id && to !== EVERYONE
+    const from = senderOf(record)
+    if (this.heeds && !this.heeds(from, record)) return
+    const overheard = receiverOf(record) !== context.id && receiverOf(record) !== EVERYONE
     let row = neighbours.find(from)
     if (overheard && guard && from !== context.id) {
       if (!row) return
-      const recent = context.now - neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") < SAMPLE_GAP_MS
-      if (recent && !this.queue.awaits(from)) return
+      if (context.now - neighbours.heardAt(row) < SAMPLE_GAP_MS && !this.queue.awaits(from)) return
     }
-
-    const kind = record[ReceivedAt.Payload + FrameAt.Kind] - (guard ? SEALED : 0)
-    if (kind < 0 || kind >= SEALED || from === EVERYONE) return context.note(Note.Malformed, from)
-    const packet = guard ? guard.open(record) : copyOf(record, ReceivedAt.Payload + FrameAt.OpenPacket, size)
-    if (!packet || packet[HopAt.Kind] !== kind)
-      return context.note(guard ? Note.Forged : Note.Malformed, from)
-    if (from === context.id) {
-      const ours = guard
-        ? guard.isOurs(record)
-        : record.getAt(ReceivedAt.Mac + 2, "i32") === this.mac.getAt(2, "i32")
-      if (ours) return context.note(Note.Replayed, from)
-    }
-    if (kind === Kind.Beacon && this.beaconTap)
-      this.beaconTap(from, packet, record.getAt(ReceivedAt.Rssi, "i16"))
-    if (!row) {
-      row = overheard ? neighbours.claim(from, context.now, 0) : this.rowFor(from, to, record, packet)
-      if (!row) return
-      neighbours.met++
-      if (guard) guard.met(row, neighbours.met > (context.settings.maxNeighbours ?? MAX_NEIGHBOURS))
-    }
-    if (!guard || guard.admit(row, record, packet, overheard)) this.accept(row, record, packet)
+    const packet = this.packetIn(record)
+    if (!packet) return
+    if (from === context.id && this.isOurs(record)) return context.note(Note.Replayed, from)
+    if (!row) row = this.meet(record, packet, overheard)
+    if (row && (!guard || guard.admit(row, record, packet, overheard))) this.accept(row, record, packet)
   }
 
-  /**
-   * With a key, each new neighbour costs an exchange of greetings. In a crowd, then, a node that only
-   * broadcasts gets no row if it is weak, and otherwise only that of one long silent.
-   */
-  private rowFor(from: number, to: number, record: Buffer, packet: Buffer): number {
-    const { context, neighbours } = this
-    const kind = packet[HopAt.Kind]
-    let limit = Infinity
-    if (this.guard && to === EVERYONE && neighbours.met > CROWD && !this.needsUs(from, packet)) {
-      const weak = record.getAt(ReceivedAt.Rssi, "i16") < neighbours.threshold + neighbours.fadeMargin
-      const insistent = kind === Kind.Request && packet[PacketAt.Flags] & Flag.Insistent
-      if (weak && kind !== Kind.Beacon && !(insistent && context.random(WEAK_ODDS) === 0)) return 0
-      limit = Math.max(0, context.now - SILENT_MS)
+  /** The packet in a Received record, if it is authentic, though it may be a recording. Otherwise notes why not. */
+  packetIn(record: Buffer): Buffer | null {
+    const guard = this.guard
+    const kind = guard ? record[HeardAt.Kind] ^ SEALED : record[HeardAt.Kind]
+    let fault = Note.Malformed
+    if (kind < SEALED && senderOf(record) !== EVERYONE) {
+      const packet = guard
+        ? guard.open(record)
+        : copyOf(record, HeardAt.OpenPacket, record.length - HeardAt.OpenPacket)
+      if (packet && kindOf(packet) === kind) return packet
+      if (guard) fault = Note.Forged
     }
-    return neighbours.claim(from, context.now, limit)
-  }
-
-  /** Whether a broadcast is a greeting that names us, or starts a request or a flood. */
-  private needsUs(from: number, packet: Buffer): boolean {
-    if (packet[HopAt.Kind] !== Kind.Greeting) return packet.getAt(PacketAt.Origin, "u16") === from
-    for (let at: number = GreetingAt.Echoes; at < packet.length - 1; at += EchoAt.End) {
-      if (packet.getAt(at, "u16") === this.context.id) return true
-    }
-    return false
+    this.context.note(fault, senderOf(record))
+    return null
   }
 
   accept(row: number, record: Buffer, packet: Buffer): void {
-    const { neighbours, transmitter } = this
     const id = this.context.id
-    const from = record.getAt(ReceivedAt.Payload + FrameAt.From, "u16")
-    const to = record.getAt(ReceivedAt.Payload + FrameAt.To, "u16")
+    const from = senderOf(record)
+    const forUs = receiverOf(record) === id
     if (from === id) return this.context.noteConflict(id)
-    const kind = packet[HopAt.Kind]
-    neighbours.heard(row, record, to === id)
-    if (packet.getAt(HopAt.AckFor, "u16") === id)
-      transmitter.acknowledged(from, packet.getAt(HopAt.AckTicket, "u16"), to !== id)
-    if (kind === Kind.Ack || kind === Kind.Greeting) return
-    if (to === id) {
-      const ticket = packet.getAt(HopAt.Ticket, "u16")
-      if (ticket & 1) transmitter.owe(from, ticket)
-      if (ticket >> 1 === neighbours.rows.getAt(row + NeighbourAt.Ticket, "u16")) return
-      neighbours.rows.setAt(row + NeighbourAt.Ticket, "u16", ticket >> 1)
-    } else if (to !== EVERYONE) {
+    this.neighbours.heard(row, record, forUs)
+    if (acknowledges(packet, id)) this.transmitter.acknowledged(row, ackTicketOf(packet), !forUs)
+    if (kindOf(packet) === Kind.Ack || kindOf(packet) === Kind.Greeting) return
+    if (forUs) {
+      const ticket = ticketOf(packet)
+      if (wantsAck(packet)) this.transmitter.owe(from, ticket)
+      if (this.neighbours.hasTicket(row, ticket)) return
+      this.neighbours.setTicket(row, ticket)
+    } else if (receiverOf(record) !== EVERYONE) {
       return
     }
-    if (kind === Kind.Data) turnAge(packet, this.context.now)
+    if (hasAge(packet)) turnAge(packet, this.context.now)
     this.listener.received(packet, from, row)
+  }
+
+  /** Whether a frame with our id is one of this boot's own, played back. */
+  private isOurs(record: Buffer): boolean {
+    return this.guard
+      ? this.guard.isOurs(record)
+      : record.getAt(ReceivedAt.Mac + 2, "i32") === this.mac.getAt(2, "i32")
+  }
+
+  /** A row for the sender of an authentic frame, or 0 if it is not worth one. */
+  private meet(record: Buffer, packet: Buffer, overheard: boolean): number {
+    const limit = overheard ? 0 : this.worthOf(record, packet)
+    const row = limit < 0 ? 0 : this.neighbours.admit(senderOf(record), limit)
+    if (row && this.guard) this.guard.met(row)
+    return row
+  }
+
+  /**
+   * A stranger may take the row of one that need be kept only until this time; or none at all, if it is negative.
+   * With a key, each new neighbour costs an exchange of greetings. In a crowd, then, a node that only
+   * broadcasts gets no row if it is weak, and otherwise only that of one long silent.
+   */
+  private worthOf(record: Buffer, packet: Buffer): number {
+    const { context, neighbours } = this
+    if (!this.guard || receiverOf(record) !== EVERYONE || neighbours.met <= CROWD) return Infinity
+    const kind = kindOf(packet)
+    const needsUs =
+      kind === Kind.Greeting ? greetingNames(packet, context.id) : originOf(packet) === senderOf(record)
+    if (needsUs) return Infinity
+    const weak = rssiOf(record) < neighbours.threshold + neighbours.fadeMargin
+    const insistent = kind === Kind.Request && hasFlag(packet, Flag.Insistent)
+    if (weak && kind !== Kind.Beacon && !(insistent && context.random(WEAK_ODDS) === 0)) return -1
+    return Math.max(0, context.now - SILENT_MS)
   }
 }

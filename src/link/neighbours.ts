@@ -1,7 +1,8 @@
+import { rssiOf } from "../wire/heard.js"
 import { MAC_BYTES, ReceivedAt, RSSI_PER_DB } from "../wire/records.js"
 import { DEFAULT_FADE_MARGIN_DB, DEFAULT_THRESHOLD_DBM } from "../wire/settings.js"
 import type { Context } from "./context.js"
-import { RowAt, Table } from "./table.js"
+import { FIRST_ROW, Table } from "./table.js"
 
 /** Unless the `maxNeighbours` setting says otherwise. When full, the one heard longest ago goes, those that have addressed us last of all. */
 export const MAX_NEIGHBOURS = 48
@@ -103,46 +104,82 @@ export class Neighbours extends Table {
     this.rows.setAt(row + NeighbourAt.WarnedUntil, "u32", until)
   }
 
+  /** Whether the neighbour's last packet for us had this ticket, so that this one is a retry. */
+  hasTicket(row: number, ticket: number): boolean {
+    return this.rows.getAt(row + NeighbourAt.Ticket, "u16") === ticket >> 1
+  }
+
+  setTicket(row: number, ticket: number): void {
+    this.rows.setAt(row + NeighbourAt.Ticket, "u16", ticket >> 1)
+  }
+
+  copyMac(row: number, to: Buffer, at: number): void {
+    to.blitAt(at, this.rows, row + NeighbourAt.Mac, MAC_BYTES)
+  }
+
+  /** A row for a stranger, in place of one that need not be kept beyond `limit`; 0 if there is none. */
+  admit(id: number, limit: number): number {
+    const row = this.claim(id, this.context.now, limit)
+    if (row) this.met++
+    return row
+  }
+
+  /** Whether a row has ever been taken from one neighbour for another. */
+  hasForgotten(): boolean {
+    return FIRST_ROW + this.met * NeighbourAt.End > this.rows.length
+  }
+
+  /** A full table gives up this row only after all that are wanted for less long. */
+  keep(row: number, until: number): void {
+    if (until > this.keptUntil(row)) this.keepUntil(row, until)
+  }
+
   /** Takes the RSSI and address of a Received record that is known to be the neighbour's. */
   heard(row: number, record: Buffer, forUs: boolean): void {
     const rows = this.rows
     const now = this.context.now
-    const rssi = record.getAt(ReceivedAt.Rssi, "i16")
     const span = now - rows.getAt(row + NeighbourAt.MarkAt, "u32")
-    const stranger = span > LEVEL_MEMORY_MS || span === now
-    let level = rssi
+    let level = rssiOf(record)
+    rows.setAt(row + NeighbourAt.Rssi, "i16", level)
     // A radio with no fading has no noise to smooth, and smoothing would only make the level late.
-    if (this.fadeMargin && !stranger) {
-      level = rows.getAt(row + NeighbourAt.Level, "i16")
-      level += (rssi - level) >> (span < 2 * TREND_SPAN_MS ? 2 : 1)
+    if (this.fadeMargin && span <= LEVEL_MEMORY_MS && span !== now) {
+      const last = rows.getAt(row + NeighbourAt.Level, "i16")
+      level = span < 2 * TREND_SPAN_MS ? last + ((level - last) >> 2) : last + ((level - last) >> 1)
     }
-    rows.setAt(row + NeighbourAt.Rssi, "i16", rssi)
     rows.setAt(row + NeighbourAt.Level, "i16", level)
     rows.setAt(row + NeighbourAt.HeardAt, "u32", now)
-    const keepUntil = forUs ? now + PARTNER_BONUS_MS : now
-    if (keepUntil > rows.getAt(row + RowAt.KeepUntil, "u32"))
-      rows.setAt(row + RowAt.KeepUntil, "u32", keepUntil)
-    if (span < TREND_SPAN_MS && !stranger) return
+    const until = forUs ? now + PARTNER_BONUS_MS : now
+    if (until > this.keptUntil(row)) this.keepUntil(row, until)
+    if (span >= TREND_SPAN_MS || span === now) this.mark(row, record, span)
+  }
 
+  /** One try at sending to the neighbour has got through. `row` is 0 if it has been forgotten meanwhile. */
+  acknowledged(row: number): void {
+    if (row) this.rows[row + NeighbourAt.Loss] = (15 * this.loss(row)) >> 4
+  }
+
+  /** One try at sending to `id` has not. */
+  missed(id: number): void {
+    const row = this.find(id)
+    if (row) this.rows[row + NeighbourAt.Loss] = (15 * this.loss(row) + 255) >> 4
+  }
+
+  /** Measures the level's trend over the `span` since the last mark. */
+  private mark(row: number, record: Buffer, span: number): void {
+    const rows = this.rows
+    const now = this.context.now
+    const level = this.level(row)
+    const stranger = span > LEVEL_MEMORY_MS || span === now
     const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
     let trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
-    if (this.fadeMargin) trend = (trend + 3 * rows.getAt(row + NeighbourAt.Trend, "i16")) >> 2
+    if (this.fadeMargin) trend = (trend + 3 * this.trend(row)) >> 2
     rows.setAt(row + NeighbourAt.Trend, "i16", trend)
-    const usual = stranger ? level : rows.getAt(row + NeighbourAt.Usual, "i16")
+    const usual = stranger ? level : this.usual(row)
     rows.setAt(row + NeighbourAt.Usual, "i16", usual + ((level - usual) >> 5))
     rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
     rows.setAt(row + NeighbourAt.MarkAt, "u32", now)
     rows.blitAt(row + NeighbourAt.Mac, record, ReceivedAt.Mac, MAC_BYTES)
     // A link that is no longer tried is slowly forgiven.
-    rows[row + NeighbourAt.Loss] = (rows[row + NeighbourAt.Loss] * 63) >> 6
-  }
-
-  /** Records how one try at sending to `id` ended. */
-  tried(id: number, lost: boolean): void {
-    const row = this.find(id)
-    if (!row) return
-    const at = row + NeighbourAt.Loss
-    const rows = this.rows
-    rows[at] += ((lost ? 255 : 0) - rows[at]) >> 4
+    rows[row + NeighbourAt.Loss] = (63 * this.loss(row)) >> 6
   }
 }

@@ -1,25 +1,18 @@
-import { removeAt } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
 import { EVERYONE } from "../wire/frame.js"
-import { HopAt, Kind } from "../wire/packets.js"
+import { isUrgent, kindOf, Kind, originOf } from "../wire/packets.js"
 import { DEFAULT_QUEUE_FRAMES } from "../wire/settings.js"
 import type { Context } from "./context.js"
+import { packetBytes, Pool } from "./pool.js"
 
-/** What a queued packet takes of the VM's heap beside its own bytes. */
-const PACKET_OVERHEAD = 120
-/** A longer one counts twice: the heap is never compacted, and it leaves a hole that little else can use. */
-const LONG_PACKET = 600
-/** The pool's size for each of `queueFrames`, beside a frame's payload. */
-const POOL_FOR_A_FRAME = 75
-/** With long frames, a VM's 64 KiB heap is too fragmented to go on once about 50 kB are in use. */
-const MAX_POOL_BYTES = 22_000
-/** `canSpare` leaves this much, so that routing can always go on. */
-const ROUTING_BYTES = 300
 /** How many neighbours may each have one packet unacknowledged. The rest wait. */
 const MAX_UNACKNOWLEDGED = 4
 /** A packet is given up this long after its first try, which only a radio that refuses or is closed takes. */
 const MAX_TRYING_MS = 3000
+/** Routing packets may pass the queue's capacity by this many, when all that they could push out is our own. */
+const OVERDRAFT = 3
 
+/** A place in one of the queue's two lists. The VM's arrays cost several calls for each item taken out. */
 export interface Outgoing {
   packet: Buffer
   to: number
@@ -28,6 +21,9 @@ export interface Outgoing {
   /** When it was queued or, once tried, first tried. */
   since: number
   tries: number
+  /** Whether it is sent only once, and asks for no acknowledgement. */
+  once: boolean
+  next: Outgoing | null
 }
 
 /** What the link leaves to the router. */
@@ -44,23 +40,21 @@ export interface SendPolicy {
 /**
  * Packets on their way to the radio, routing first. Each neighbour gets one at a time, so they arrive in
  * order, and one that does not answer holds up only its own.
- *
- * It also keeps the account of the pool: the heap that all things of varying number share. Those are these
- * packets, packets that wait for a route, messages being joined, and the state of messages being sent.
  */
 export class SendQueue {
   readonly capacity: number
+  readonly pool: Pool
   /** Room taken, also by the packets that the router holds while it looks for a route. */
   frames = 0
-  readonly poolBytes: number
-  /** What is left of the pool. The last packet to get in may take it below 0. */
-  spareBytes: number
   /** After `next` has found nothing: when to ask again. */
   wakeAt = Infinity
   /** No packet gets its first try before this. */
   pauseUntil = 0
-  private readonly waiting: Outgoing[] = []
-  private readonly tried: Outgoing[] = []
+  /** The first of those that have yet to be tried, and of those that have. */
+  private waiting: Outgoing | null = null
+  private tried: Outgoing | null = null
+  /** The last place to be given up. A new object costs the VM five allocations. */
+  private spare: Outgoing | null = null
 
   constructor(
     private readonly context: Context,
@@ -68,73 +62,92 @@ export class SendQueue {
     maxPayload: number,
   ) {
     this.capacity = context.settings.queueFrames ?? DEFAULT_QUEUE_FRAMES
-    // A short queue must still leave room to join the longest message.
-    const frames = Math.max(this.capacity, DEFAULT_QUEUE_FRAMES)
-    this.poolBytes = this.spareBytes = Math.min(frames * (maxPayload + POOL_FOR_A_FRAME), MAX_POOL_BYTES)
+    this.pool = new Pool(this.capacity, maxPayload)
   }
 
   hasRoom(): boolean {
-    return this.frames < this.capacity && this.spareBytes > 0
+    return this.frames < this.capacity && this.pool.spareBytes > 0
   }
 
-  /** Whether the pool can spare `bytes` for something other than a packet. */
-  canSpare(bytes: number): boolean {
-    return bytes + ROUTING_BYTES <= this.spareBytes
+  isEmpty(): boolean {
+    return !this.waiting && !this.tried
+  }
+
+  /** Whether there is nothing here but `outgoing`, which has been tried or is null. */
+  holdsOnly(outgoing: Outgoing | null): boolean {
+    return !this.waiting && this.tried === outgoing && (!outgoing || !outgoing.next)
   }
 
   /** Takes (1) or gives back (-1) one packet's room. */
   account(packet: Buffer, sign: number): void {
-    this.frames += sign
     const size = packet.length
-    this.spareBytes -= sign * (size + (size > LONG_PACKET ? size : PACKET_OVERHEAD))
+    this.frames += sign
+    this.pool.spareBytes -= sign * packetBytes(size)
   }
 
-  /** When full, a routing packet pushes out the newest message; any other packet is dropped. */
+  /** When full, a routing packet pushes out the newest message that we relay; any other packet is dropped. */
   add(to: number, packet: Buffer, delayMs: number): void {
-    const { waiting, context } = this
-    let place = waiting.length
-    if (packet[HopAt.Kind] >= Kind.Probe) {
-      while (place > 0 && waiting[place - 1].packet[HopAt.Kind] < Kind.Probe) place--
+    if (!this.hasRoom() && !(isUrgent(packet) && this.makeRoom()))
+      return this.context.drop(packet, Reason.QueueFull)
+    const outgoing = this.spare ?? ({} as Outgoing)
+    this.spare = null
+    outgoing.packet = packet
+    outgoing.to = to
+    outgoing.since = this.context.now
+    outgoing.dueAt = outgoing.since + delayMs
+    outgoing.tries = 0
+    outgoing.once = to === EVERYONE
+    if (this.waiting) {
+      this.insert(outgoing, isUrgent(packet))
+    } else {
+      outgoing.next = null
+      this.waiting = outgoing
     }
-    if (!this.hasRoom()) {
-      if (place === waiting.length) return context.drop(packet, Reason.QueueFull)
-      context.drop(this.take(waiting, waiting.length - 1), Reason.QueueFull)
-    }
-    for (let i = waiting.length; i > place; i--) waiting[i] = waiting[i - 1]
-    waiting[place] = { packet, to, dueAt: context.now + delayMs, since: context.now, tries: 0 }
     this.account(packet, 1)
+  }
+
+  /** For a sender that makes its own retries: the packet goes to `to` once, and ahead of messages. */
+  addOnce(to: number, packet: Buffer): void {
+    this.add(to, packet, 0)
+    let outgoing = this.waiting
+    while (outgoing && outgoing.packet !== packet) outgoing = outgoing.next
+    if (!outgoing) return
+    outgoing.once = true
+    this.waiting = without(this.waiting as Outgoing, outgoing)
+    this.insert(outgoing, true)
   }
 
   /** The packet to transmit now, if any. It stays here until `finish`. `leastTries` is the link's own limit. */
   next(leastTries: number): Outgoing | null {
-    const { waiting, tried, policy } = this
     const now = this.context.now
     let wakeAt = Infinity
-    for (let i = 0; i < tried.length; i++) {
-      const outgoing = tried[i]
-      if (outgoing.dueAt > now) wakeAt = Math.min(wakeAt, outgoing.dueAt)
-      else if (outgoing.tries >= leastTries && !policy.persists(outgoing)) this.fail(i--)
-      else if (now - outgoing.since > MAX_TRYING_MS) this.context.drop(this.take(tried, i--), Reason.Stale)
-      else return outgoing
+    let unacknowledged = 0
+    for (let outgoing = this.tried; outgoing; outgoing = outgoing.next) {
+      unacknowledged++
+      if (outgoing.dueAt <= now)
+        return this.giveUpIfSpent(outgoing, leastTries) ? this.next(leastTries) : outgoing
+      if (outgoing.dueAt < wakeAt) wakeAt = outgoing.dueAt
     }
-    for (let i = 0; i < waiting.length; i++) {
-      const outgoing = waiting[i]
+    let outgoing = this.waiting
+    while (outgoing) {
+      const next = outgoing.next
       const dueAt = outgoing.dueAt > this.pauseUntil ? outgoing.dueAt : this.pauseUntil
       if (dueAt > now) {
-        wakeAt = Math.min(wakeAt, dueAt)
+        if (dueAt < wakeAt) wakeAt = dueAt
       } else if (
-        outgoing.to !== EVERYONE &&
-        (tried.length >= MAX_UNACKNOWLEDGED || this.awaits(outgoing.to))
+        !unacknowledged ||
+        outgoing.to === EVERYONE ||
+        (unacknowledged < MAX_UNACKNOWLEDGED && !this.awaits(outgoing.to))
       ) {
-        continue
-      } else if (now - outgoing.dueAt > policy.maxQueueMs && policy.sheds(outgoing)) {
-        this.context.drop(this.take(waiting, i--), Reason.Stale)
-      } else {
-        removeAt(waiting, i)
-        tried.push(outgoing)
-        outgoing.since = now
-        return outgoing
+        if (now - outgoing.dueAt <= this.policy.maxQueueMs || !this.policy.sheds(outgoing)) {
+          this.waiting = this.waiting === outgoing ? next : without(this.waiting as Outgoing, outgoing)
+          outgoing.next = this.tried
+          outgoing.since = now
+          return (this.tried = outgoing)
+        }
+        this.context.drop(this.withdraw(outgoing), Reason.Stale)
       }
+      outgoing = next
     }
     this.wakeAt = wakeAt
     return null
@@ -142,38 +155,83 @@ export class SendQueue {
 
   /** The packet that `neighbour` has yet to acknowledge, if any. */
   awaits(neighbour: number): Outgoing | null {
-    const tried = this.tried
-    for (let i = tried.length - 1; i >= 0; i--) if (tried[i].to === neighbour) return tried[i]
-    return null
+    let outgoing = this.tried
+    while (outgoing && outgoing.to !== neighbour) outgoing = outgoing.next
+    return outgoing
   }
 
+  /** `outgoing` has been tried, and is void afterwards. */
   finish(outgoing: Outgoing): void {
-    const tried = this.tried
-    for (let i = tried.length - 1; i >= 0; i--) if (tried[i] === outgoing) this.take(tried, i)
+    this.tried = this.tried === outgoing ? outgoing.next : without(this.tried as Outgoing, outgoing)
+    this.account(outgoing.packet, -1)
+    outgoing.next = null
+    this.spare = outgoing
   }
 
-  private fail(index: number): void {
-    const waiting = this.waiting
-    const neighbour = this.tried[index].to
-    const packets = [this.take(this.tried, index)]
-    let kept = 0
-    for (const outgoing of waiting) {
-      if (outgoing.to !== neighbour) {
-        waiting[kept++] = outgoing
-      } else {
-        packets.push(outgoing.packet)
-        this.account(outgoing.packet, -1)
-      }
+  /** Ends a packet that is due for another try, if it has had enough, and says whether it did. */
+  private giveUpIfSpent(outgoing: Outgoing, leastTries: number): boolean {
+    const { packet, to } = outgoing
+    if (outgoing.tries >= leastTries && !this.policy.persists(outgoing)) {
+      this.finish(outgoing)
+      this.fail(to, packet)
+    } else if (this.context.now - outgoing.since > MAX_TRYING_MS) {
+      this.finish(outgoing)
+      this.context.drop(packet, Reason.Stale)
+    } else {
+      return false
     }
-    while (waiting.length > kept) waiting.pop()
+    return true
+  }
+
+  private fail(neighbour: number, packet: Buffer): void {
+    const packets = [packet]
+    for (let outgoing = this.waiting; outgoing; outgoing = outgoing.next) {
+      if (outgoing.to === neighbour && !outgoing.once) packets.push(this.withdraw(outgoing))
+    }
     this.context.note(Note.LinkBroken, neighbour)
     this.policy.linkFailed(neighbour, packets)
   }
 
-  private take(list: Outgoing[], index: number): Buffer {
-    const packet = list[index].packet
-    removeAt(list, index)
-    this.account(packet, -1)
-    return packet
+  /** Last in the queue or, if it is `urgent`, last of those that are. */
+  private insert(outgoing: Outgoing, urgent: boolean): void {
+    let before: Outgoing | null = null
+    let after = this.waiting
+    while (after && (!urgent || isUrgent(after.packet))) {
+      before = after
+      after = after.next
+    }
+    outgoing.next = after
+    if (before) before.next = outgoing
+    else this.waiting = outgoing
   }
+
+  /** Our own messages stay: their senders have been told that they are on their way. */
+  private makeRoom(): boolean {
+    let newest: Outgoing | null = null
+    for (let outgoing = this.waiting; outgoing; outgoing = outgoing.next) {
+      const packet = outgoing.packet
+      if (!isUrgent(packet) && (kindOf(packet) === Kind.Beacon || originOf(packet) !== this.context.id))
+        newest = outgoing
+    }
+    if (!newest)
+      return this.frames < this.capacity + OVERDRAFT && this.pool.spareBytes > -OVERDRAFT * packetBytes(0)
+    this.context.drop(this.withdraw(newest), Reason.QueueFull)
+    return true
+  }
+
+  /** Takes out a packet that is still waiting. Its `next` is left as it is. */
+  private withdraw(outgoing: Outgoing): Buffer {
+    this.waiting = without(this.waiting as Outgoing, outgoing)
+    this.account(outgoing.packet, -1)
+    return outgoing.packet
+  }
+}
+
+/** The first of a list, once `outgoing`, which must be in it, has been taken out. */
+function without(first: Outgoing, outgoing: Outgoing): Outgoing | null {
+  if (first === outgoing) return outgoing.next
+  let before = first
+  while (before.next !== outgoing) before = before.next as Outgoing
+  before.next = outgoing.next
+  return first
 }

@@ -1,16 +1,25 @@
-import { removeAt } from "../wire/bytes.js"
+import { newBuffer } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
-import { EVERYONE, FRAME_MAGIC, FrameAt, NOBODY, SEALED, TAG_BYTES } from "../wire/frame.js"
-import { HopAt, Kind, turnAge } from "../wire/packets.js"
-import { MAC_BYTES, newRecord, RecordType, SendAt, SendOutcome } from "../wire/records.js"
+import { EVERYONE, FRAME_MAGIC, FrameAt, NOBODY, SEALED, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
+import { hasAge, HopAt, Kind, kindOf, setTicket, ticketOf, turnAge, wantsAck } from "../wire/packets.js"
+import {
+  Capability,
+  HoldAt,
+  MAC_BYTES,
+  newRecord,
+  RecordAt,
+  RecordType,
+  SendAt,
+  SendOutcome,
+} from "../wire/records.js"
 import type { Context } from "./context.js"
 import type { Guard } from "./guard.js"
-import { NeighbourAt, type Neighbours } from "./neighbours.js"
+import type { Neighbours } from "./neighbours.js"
 import type { Outgoing, SendQueue } from "./send-queue.js"
 
 /** In broadcast mode. In unicast mode the radio has made its own retries, and one try is all. */
 const BROADCAST_TRIES = 7
-/** Acknowledgements that we owe. When full, the sender will try again. */
+/** Acknowledgements that we owe; a power of two. When full, the sender will try again. */
 const MAX_OWED = 8
 /** The wait for an acknowledgement follows what they take here, between these. */
 const MIN_ACK_WAIT_MS = 6
@@ -20,103 +29,153 @@ const BACKOFF_STEP_MS = 6
 /** How long a radio may take to report on a frame, and how long to leave one that has refused. */
 const REPORT_TIMEOUT_MS = 1500
 const REFUSAL_PAUSE_MS = 20
+/** A report that nothing waits for may be held this long. Once it is wanted after all, it gets this long to come. */
+const IDLE_HOLD_MS = 60_000
+const RELEASE_MS = 200
 /** On a quiet channel, even the longest frame is sent in half this time. */
 const CROWDED_MS = 25
+/** Where the radio does not time a frame, our own clock also counts the turns that came between. */
+const TURNS_MS = 25
 
-/** Puts one frame at a time on the air, and sees each hop through to its acknowledgement. */
+/** Each frame goes to the radio in one write: a Hold record, and then its Send record. */
+const enum WriteAt {
+  Send = HoldAt.End,
+  Frame = Send + SendAt.Payload,
+}
+
+/**
+ * Puts one frame at a time on the air, and sees each hop through to its acknowledgement.
+ *
+ * A turn of the VM is dear, so the radio is asked to hold each report back for as long as it could change nothing.
+ * It then comes with the acknowledgement, or is itself the sign that none has come.
+ */
 export class Transmitter {
   /** Of the last frame sent. It starts at random, which makes a repeated nonce less likely still. */
   counter: number
-  guard: Guard | null = null
   /** When a frame last had to wait long for the air. */
   crowdedAt = -Infinity
-  /** Until then the radio is closed, holds a frame, or is being left alone. */
+  /** Until then the radio is closed, has a frame, or is being left alone. */
   private busyUntil = Infinity
+  /** When the radio was given the frame that it has yet to report on; 0 if there is none. */
+  private sentAt = 0
   private inFlight: Outgoing | null = null
-  private awaitsReport = false
+  /** How long after that frame's outcome it is due for another try. */
+  private retryMs = 0
+  private isHeld = false
   private readonly unicast: boolean
-  private readonly neighbours: Neighbours
-  /** Each is a neighbour's id in the low half and its ticket in the high. */
-  private readonly owed: number[] = []
+  /** A ring. Each is a neighbour's id and then its ticket, as in a packet. */
+  private readonly owed = Buffer.alloc(4 * MAX_OWED)
+  private firstOwed = 0
+  private owedCount = 0
   private ackWaitMs = 3 * MIN_ACK_WAIT_MS
+  /** What all writes have in common, up to the packet. */
+  private readonly header: Buffer
 
   constructor(
     private readonly context: Context,
-    neighbours: Neighbours,
+    private readonly neighbours: Neighbours,
     private readonly queue: SendQueue,
+    private readonly guard: Guard | null,
   ) {
     this.counter = 1 + context.random(1 << 29)
-    this.neighbours = neighbours
     this.unicast = context.settings.link === "unicast"
+    const header = Buffer.alloc(WriteAt.Frame + (guard ? FrameAt.SealedPacket : FrameAt.OpenPacket))
+    header.blitAt(0, newRecord(RecordType.Hold, HoldAt.End), 0, HoldAt.End)
+    header[WriteAt.Send + RecordAt.Type] = RecordType.Send
+    header.fillAt(WriteAt.Send + SendAt.Mac, MAC_BYTES, 0xff)
+    header[WriteAt.Frame + FrameAt.Magic] = FRAME_MAGIC
+    header.setAt(WriteAt.Frame + FrameAt.From, "u16", context.id)
+    if (guard) header.blitAt(WriteAt.Frame + FrameAt.Session, guard.session, 0, SESSION_BYTES)
+    this.header = header
+  }
+
+  /** Whether nothing is left to do once the radio has finished the frame that it may have. */
+  isIdle(): boolean {
+    const inFlight = this.inFlight
+    return (
+      !this.owedCount &&
+      this.queue.holdsOnly(inFlight && inFlight.once ? inFlight : null) &&
+      (!this.guard || this.guard.greetAt === Infinity)
+    )
   }
 
   /** Transmits what is due. Returns when it next has something to do. */
   flush(): number {
     const now = this.context.now
-    if (now < this.busyUntil) return this.busyUntil
-    const { guard, owed, queue } = this
-    if (this.awaitsReport) {
-      this.reported(this.counter & 0xff, SendOutcome.Timeout)
-    } else if (guard && guard.greetAt <= now) {
-      this.transmit(EVERYONE, guard.takeGreeting(), 0)
+    const greetAt = this.guard ? this.guard.greetAt : Infinity
+    if (now < this.busyUntil) return this.isHeld ? this.keepHolding(greetAt) : this.busyUntil
+    if (this.sentAt > 0) {
+      this.reported(this.counter & 0xff, SendOutcome.Timeout, 0, 0)
+    } else if (greetAt <= now) {
+      this.transmit(EVERYONE, (this.guard as Guard).takeGreeting(), null)
     } else {
+      const queue = this.queue
+      if (!this.owedCount && queue.isEmpty()) return greetAt
       // One acknowledgement can ride on the next broadcast; more than that go out by themselves.
-      const alone = owed.length > (this.unicast ? 0 : 1)
-      const outgoing = alone ? null : queue.next(this.unicast ? 1 : BROADCAST_TRIES)
-      if (outgoing) {
-        this.try(outgoing)
-      } else if (owed.length > 0) {
-        const ack = Buffer.alloc(HopAt.End)
-        ack[HopAt.Kind] = Kind.Ack
-        this.transmit(owed[0] & 0xffff, ack, 0)
-      } else {
-        return guard ? Math.min(queue.wakeAt, guard.greetAt) : queue.wakeAt
-      }
+      let outgoing: Outgoing | null = null
+      if (!this.unicast) outgoing = this.owedCount > 1 ? null : queue.next(BROADCAST_TRIES)
+      else if (!this.owedCount) outgoing = queue.next(1)
+      if (outgoing) this.transmit(outgoing.to, outgoing.packet, outgoing)
+      else if (this.owedCount) this.transmitAck()
+      else return queue.wakeAt < greetAt ? queue.wakeAt : greetAt
     }
-    return this.busyUntil
+    if (!this.isHeld || !this.guard) return this.busyUntil
+    return this.guard.greetAt < this.busyUntil ? this.guard.greetAt : this.busyUntil
   }
 
   radioChanged(ready: boolean): void {
-    this.reported(this.counter & 0xff, SendOutcome.Refused)
+    this.reported(this.counter & 0xff, SendOutcome.Refused, 0, 0)
     this.busyUntil = ready ? 0 : Infinity
   }
 
-  /** The radio's word on the frame that it held. */
-  reported(tag: number, outcome: SendOutcome): void {
-    if (!this.awaitsReport || tag !== (this.counter & 0xff)) return
-    const { context, inFlight } = this
-    const now = context.now
-    const tookMs = now - (this.busyUntil - REPORT_TIMEOUT_MS)
-    if (outcome === SendOutcome.Ok && tookMs > CROWDED_MS) this.crowdedAt = now
-    this.awaitsReport = false
+  /** The word of a radio that does not time its frames. */
+  reportedUntimed(tag: number, outcome: SendOutcome): void {
+    this.reported(tag, outcome, this.context.now - this.sentAt - TURNS_MS, 0)
+  }
+
+  /** The radio's word on the frame that it had: the outcome came `tookMs` after the Send, and `heldMs` ago. */
+  reported(tag: number, outcome: SendOutcome, tookMs: number, heldMs: number): void {
+    if (this.sentAt === 0 || tag !== (this.counter & 0xff)) return
+    const inFlight = this.inFlight
+    const endedAt = this.context.now - heldMs
+    if (tookMs > CROWDED_MS && outcome === SendOutcome.Ok) this.crowdedAt = endedAt
     this.inFlight = null
-    this.busyUntil = 0
+    this.isHeld = false
+    this.sentAt = this.busyUntil = 0
     if (outcome > SendOutcome.NoAck) {
       // The radio's fault is not the link's, so the try does not count.
-      context.note(Note.RadioFault, outcome)
-      this.busyUntil = now + REFUSAL_PAUSE_MS
+      this.context.note(Note.RadioFault, outcome)
+      this.busyUntil = endedAt + REFUSAL_PAUSE_MS
     } else if (!inFlight) {
       return
-    } else if (inFlight.to === EVERYONE) {
+    } else if (inFlight.once) {
       this.queue.finish(inFlight)
-    } else if (inFlight.packet[HopAt.Ticket] & 1) {
-      inFlight.dueAt = now + this.ackWaitMs + context.random(++inFlight.tries * BACKOFF_STEP_MS)
+    } else if (wantsAck(inFlight.packet)) {
+      inFlight.tries++
+      inFlight.dueAt = endedAt + this.retryMs
     } else if (outcome === SendOutcome.NoAck) {
-      inFlight.dueAt = now + context.random(++inFlight.tries * BACKOFF_STEP_MS)
+      inFlight.dueAt = endedAt + this.context.random(++inFlight.tries * BACKOFF_STEP_MS)
     } else {
-      this.succeeded(inFlight)
+      this.neighbours.acknowledged(this.neighbours.find(inFlight.to))
+      this.queue.finish(inFlight)
     }
   }
 
   owe(neighbour: number, ticket: number): void {
-    if (this.owed.length < MAX_OWED) this.owed.push((ticket << 16) | neighbour)
+    if (this.owedCount === MAX_OWED) return
+    this.owed.setAt(
+      4 * ((this.firstOwed + this.owedCount) & (MAX_OWED - 1)),
+      "i32",
+      (ticket << 16) | neighbour,
+    )
+    this.owedCount += 1
   }
 
-  /** `passedOn` if it came on a packet that the neighbour was sending to a third node. */
-  acknowledged(neighbour: number, ticket: number, passedOn: boolean): void {
-    const outgoing = this.queue.awaits(neighbour)
+  /** `row` is the neighbour's. `passedOn` if it came on a packet that it was sending to a third node. */
+  acknowledged(row: number, ticket: number, passedOn: boolean): void {
+    const outgoing = this.queue.awaits(this.neighbours.keyOf(row))
     const now = this.context.now
-    if (!outgoing || outgoing.packet.getAt(HopAt.Ticket, "u16") !== ticket) {
+    if (!outgoing || ticketOf(outgoing.packet) !== ticket) {
       // Both a try and its retry were answered, so the retry came too soon.
       this.ackWaitMs = Math.min(this.ackWaitMs + (this.ackWaitMs >> 3), MAX_ACK_WAIT_MS)
       return
@@ -124,55 +183,90 @@ export class Transmitter {
     if (outgoing.tries === 1)
       this.ackWaitMs += (MIN_ACK_WAIT_MS + now - outgoing.since - this.ackWaitMs + 2) >> 2
     // That node, which we may not hear, sends next. Our next packet would collide with it at the neighbour.
-    if (passedOn) this.queue.pauseUntil = now + this.ackWaitMs
-    this.succeeded(outgoing)
-  }
-
-  private succeeded(outgoing: Outgoing): void {
-    this.neighbours.tried(outgoing.to, false)
+    if (passedOn) this.queue.pauseUntil = now + (this.ackWaitMs >> 1)
+    if (outgoing === this.inFlight) this.inFlight = null
+    this.neighbours.acknowledged(row)
     this.queue.finish(outgoing)
   }
 
-  private try(outgoing: Outgoing): void {
-    const { to, packet } = outgoing
-    const neighbours = this.neighbours
-    // A neighbour whose address has been forgotten is still reached by broadcast.
-    let row = this.unicast ? neighbours.find(to) : 0
-    if (row && neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") === 0) row = 0
-    let ticket = packet.getAt(HopAt.Ticket, "u16") & 0xfffe
-    if (outgoing.tries > 0) neighbours.tried(to, true)
-    else ticket = 2 + 2 * (this.counter % 0x7fff)
-    packet.setAt(HopAt.Ticket, "u16", row || to === EVERYONE ? ticket : ticket + 1)
-    this.inFlight = outgoing
-    turnAge(packet, this.context.now)
-    this.transmit(to, packet, row)
-    turnAge(packet, this.context.now)
+  /** Asks for the held report if there is now something else to send. Returns when to look again. */
+  private keepHolding(greetAt: number): number {
+    const now = this.context.now
+    if (!this.owedCount && greetAt > now && this.queue.holdsOnly(this.inFlight))
+      return greetAt < this.busyUntil ? greetAt : this.busyUntil
+    this.isHeld = false
+    this.context.platform.write(newRecord(RecordType.Hold, HoldAt.End))
+    return (this.busyUntil = Math.max(this.sentAt + REPORT_TIMEOUT_MS, now + RELEASE_MS))
   }
 
-  /** Sends to the address in the neighbour row `row` or, if that is 0, to all. */
-  private transmit(to: number, packet: Buffer, row: number): void {
-    const { context, guard, owed } = this
-    const ack = row || owed.length === 0 ? NOBODY : owed[0]
-    if (ack !== NOBODY) removeAt(owed, 0)
-    packet.setAt(HopAt.AckFor, "i32", ack)
+  private transmitAck(): void {
+    const ack = newBuffer(HopAt.End)
+    ack[HopAt.Kind] = Kind.Ack
+    this.transmit(this.owed.getAt(4 * this.firstOwed, "u16"), ack, null)
+  }
 
-    const size = packet.length
-    const overhead = guard ? FrameAt.SealedPacket + TAG_BYTES : FrameAt.OpenPacket
-    const record = newRecord(RecordType.Send, SendAt.Payload + overhead + size)
-    const counter = ++this.counter
-    record[SendAt.Tag] = counter & 0xff
-    if (row) record.blitAt(SendAt.Mac, this.neighbours.rows, row + NeighbourAt.Mac, MAC_BYTES)
-    else record.fillAt(SendAt.Mac, MAC_BYTES, 0xff)
-    record[SendAt.Payload + FrameAt.Magic] = FRAME_MAGIC
-    record[SendAt.Payload + FrameAt.Kind] = packet[HopAt.Kind] | (guard ? SEALED : 0)
-    record.setAt(SendAt.Payload + FrameAt.From, "u16", context.id)
-    record.setAt(SendAt.Payload + FrameAt.To, "u16", to)
-    record.setAt(SendAt.Payload + FrameAt.Counter, "u32", counter)
-    if (guard) guard.seal(record, packet, counter)
-    else record.blitAt(SendAt.Payload + FrameAt.OpenPacket, packet, 0, size)
+  /** Gives the packet its ticket. Returns the row whose address it goes to, or 0 for every address. */
+  private prepare(outgoing: Outgoing): number {
+    const packet = outgoing.packet
+    // A neighbour whose address has been forgotten is still reached by broadcast.
+    let row = this.unicast ? this.neighbours.find(outgoing.to) : 0
+    if (row && this.neighbours.heardAt(row) === 0) row = 0
+    let ticket = 2 + 2 * (this.counter % 0x7fff)
+    if (outgoing.tries) {
+      ticket = ticketOf(packet) & 0xfffe
+      this.neighbours.missed(outgoing.to)
+    }
+    if (!row && !outgoing.once) {
+      ticket++
+      this.retryMs = this.ackWaitMs + this.context.random((outgoing.tries + 1) * BACKOFF_STEP_MS)
+    }
+    setTicket(packet, ticket)
+    return row
+  }
 
-    this.awaitsReport = true
-    this.busyUntil = context.now + REPORT_TIMEOUT_MS
-    if (!context.platform.write(record)) this.reported(counter & 0xff, SendOutcome.Refused)
+  /** `outgoing` is the packet's place in the queue, if it has one. */
+  private transmit(to: number, packet: Buffer, outgoing: Outgoing | null): void {
+    const { context, guard, header } = this
+    const row = outgoing ? this.prepare(outgoing) : 0
+    if (row || !this.owedCount) {
+      packet.setAt(HopAt.AckFor, "i32", NOBODY)
+    } else {
+      packet.blitAt(HopAt.AckFor, this.owed, 4 * this.firstOwed, 4)
+      this.firstOwed = (this.firstOwed + 1) & (MAX_OWED - 1)
+      this.owedCount -= 1
+    }
+
+    const start = header.length
+    const size = start + packet.length + (guard ? TAG_BYTES : 0)
+    const write = newBuffer(size)
+    const counter = this.counter + 1
+    this.counter = counter
+    write.blitAt(0, header, 0, start)
+    write.setAt(WriteAt.Send + RecordAt.Length, "u16", size - (WriteAt.Send + RecordAt.Type))
+    write[WriteAt.Send + SendAt.Tag] = counter & 0xff
+    if (row) this.neighbours.copyMac(row, write, WriteAt.Send + SendAt.Mac)
+    write.setAt(WriteAt.Frame + FrameAt.To, "u16", to)
+    const isAged = hasAge(packet)
+    if (isAged) turnAge(packet, context.now)
+    if (guard) {
+      write[WriteAt.Frame + FrameAt.Kind] = kindOf(packet) | SEALED
+      guard.seal(write, WriteAt.Frame, packet, counter)
+    } else {
+      write[WriteAt.Frame + FrameAt.Kind] = kindOf(packet)
+      write.setAt(WriteAt.Frame + FrameAt.Counter, "u32", counter)
+      write.blitAt(start, packet, 0, size - start)
+    }
+    if (isAged) turnAge(packet, context.now)
+
+    let holdMs = 0
+    if (context.capabilities & Capability.Hold && !this.owedCount && this.queue.holdsOnly(outgoing)) {
+      holdMs = wantsAck(packet) ? this.retryMs : IDLE_HOLD_MS
+      write.setAt(HoldAt.Ms, "u16", holdMs)
+      this.isHeld = true
+    }
+    this.inFlight = outgoing
+    this.sentAt = context.now
+    this.busyUntil = context.now + holdMs + REPORT_TIMEOUT_MS
+    if (!context.platform.write(write)) this.reported(counter & 0xff, SendOutcome.Refused, 0, 0)
   }
 }

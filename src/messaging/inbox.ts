@@ -127,7 +127,7 @@ export class Inbox {
       if (!this.makeRoom(packet, total)) return null
       const header = copyOf(packet, 0, PartAt.Index)
       place = joining.push({ header, payload: Buffer.alloc(total), parts: 0, idleAt: 0 }) - 1
-      this.router.queue.spareBytes -= total + STATE_BYTES
+      this.router.queue.pool.take(total + STATE_BYTES)
     }
     const message = joining[place]
     message.payload.blitAt(offset, packet, PartAt.End, size)
@@ -144,7 +144,7 @@ export class Inbox {
     if (bytes > MAX_MESSAGE_BYTES) return false
     for (
       let i = joining.length - 1;
-      joining.length === MAX_JOINING || !this.router.queue.canSpare(bytes + STATE_BYTES);
+      joining.length === MAX_JOINING || !this.router.queue.pool.canSpare(bytes + STATE_BYTES);
       i--
     ) {
       if (i < 0) return false
@@ -158,7 +158,7 @@ export class Inbox {
   private release(index: number, incomplete: boolean): void {
     const { header, payload } = this.joining[index]
     if (incomplete) this.context.drop(header, Reason.Incomplete)
-    this.router.queue.spareBytes += payload.length + STATE_BYTES
+    this.router.queue.pool.give(payload.length + STATE_BYTES)
     removeAt(this.joining, index)
   }
 }

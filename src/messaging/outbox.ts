@@ -98,7 +98,7 @@ export class Outbox {
       if (context.now < this.floodAt) return Reason.RateLimited
     }
     if (fitsOne && !reliable) return router.queue.hasRoom() ? 0 : Reason.QueueFull
-    if (!router.queue.canSpare(STATE_BYTES)) return Reason.QueueFull
+    if (!router.queue.pool.canSpare(STATE_BYTES)) return Reason.QueueFull
     let rivals = 0
     for (const message of messages) {
       bytes += message.payload.length
@@ -132,7 +132,7 @@ export class Outbox {
     if (reliable || size > router.link.maxPacket - MessageAt.End) {
       const expiresAt = context.now + RELIABLE_LIFETIME_MS
       const dueAt = context.after(0)
-      router.queue.spareBytes -= STATE_BYTES
+      router.queue.pool.take(STATE_BYTES)
       this.messages.push({
         target,
         id,
@@ -261,7 +261,7 @@ export class Outbox {
   private settle(index: number, outcome: number): void {
     const { target, id, settle } = this.messages[index]
     removeAt(this.messages, index)
-    this.router.queue.spareBytes += STATE_BYTES
+    this.router.queue.pool.give(STATE_BYTES)
     if (id >= RELIABLE_ID) this.context.note(Note.Settled, target, id, outcome)
     else if (outcome) this.context.note(Note.Dropped, this.context.id, id, outcome)
     if (settle) settle(outcome)

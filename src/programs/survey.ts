@@ -6,7 +6,8 @@ import { NeighbourAt } from "../link/neighbours.js"
 import { MAX_COST } from "../routing/mp.js"
 import { copyOf } from "../wire/bytes.js"
 import { EVERYONE } from "../wire/frame.js"
-import { HopAt } from "../wire/packets.js"
+import { kindIn, rssiOf } from "../wire/heard.js"
+import { HopAt, Kind } from "../wire/packets.js"
 import { DEFAULT_REPORT_MS } from "../wire/settings.js"
 import { BEACON_MS, BeaconAt, isSurveyData, newSurveyData, SurveyReportAt } from "./survey/formats.js"
 import { BeaconListener } from "./survey/listener.js"
@@ -36,9 +37,13 @@ class Survey {
         if (message[UsbAt.Type] === UsbType.Walk) listener.setWalk(true, ds.millis())
       },
     })
-    router.link.beaconTap = (from, packet, rssi) => {
+    // One-way links must be seen too, whose sender cannot hear us and so can never prove a beacon fresh.
+    router.link.heeds = (from, record) => {
+      const packet = kindIn(record) === Kind.Beacon && from !== mesh.id && router.link.packetIn(record)
+      if (!packet) return true
       const beacon = copyOf(packet, HopAt.End, packet.length - HopAt.End)
-      if (isSurveyData(beacon, BeaconAt.End)) listener.heard(from, beacon, rssi, ds.millis())
+      if (isSurveyData(beacon, BeaconAt.End)) listener.heard(from, beacon, rssiOf(record), ds.millis())
+      return true
     }
     mesh.onBeacon(beacon => self.learnCollector(beacon.payload))
     mesh.onMessage(message => {

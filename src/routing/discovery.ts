@@ -73,7 +73,7 @@ export class Discovery {
     if (
       4 * held.length >= 3 * queue.capacity ||
       !queue.hasRoom() ||
-      (held.length > 0 && 4 * queue.spareBytes < queue.poolBytes)
+      (held.length > 0 && queue.pool.hasLessThan(4))
     ) {
       if (held.length === 0) return context.drop(packet, Reason.QueueFull)
       context.drop(this.take(Math.max(0, this.firstHeld(target))), Reason.NoRoute)

@@ -148,6 +148,32 @@ export function kindOf(packet: Buffer): number {
   return packet[HopAt.Kind]
 }
 
+/** Whether it goes ahead of messages in the send queue. Of a service's packets, only the answers do. */
+export function isUrgent(packet: Buffer): boolean {
+  return kindOf(packet) >= Kind.Probe && (kindOf(packet) !== Kind.Service || hasFlag(packet, Flag.Returning))
+}
+
+export function ticketOf(packet: Buffer): number {
+  return packet.getAt(HopAt.Ticket, "u16")
+}
+
+export function setTicket(packet: Buffer, ticket: number): void {
+  packet.setAt(HopAt.Ticket, "u16", ticket)
+}
+
+export function wantsAck(packet: Buffer): boolean {
+  return !!(packet[HopAt.Ticket] & 1)
+}
+
+/** Whether it acknowledges a packet of `node`'s, the one with `ackTicketOf`. */
+export function acknowledges(packet: Buffer, node: number): boolean {
+  return packet.getAt(HopAt.AckFor, "u16") === node
+}
+
+export function ackTicketOf(packet: Buffer): number {
+  return packet.getAt(HopAt.AckTicket, "u16")
+}
+
 export function originOf(packet: Buffer): number {
   return packet.getAt(PacketAt.Origin, "u16")
 }
@@ -259,13 +285,16 @@ export function isInTrail(packet: Buffer, node: number): boolean {
   return false
 }
 
+export function hasAge(packet: Buffer): boolean {
+  return kindOf(packet) === Kind.Data && hasFlag(packet, Flag.Parted) && packet.length >= PartAt.End
+}
+
 /**
  * Turns a part's age into the low 16 bits of the time of its birth on this node's clock, or back. A node
  * keeps the birth and sends the age, which so includes every wait on the way.
  */
 export function turnAge(packet: Buffer, now: number): void {
-  if (packet[HopAt.Kind] === Kind.Data && packet[PacketAt.Flags] & Flag.Parted && packet.length >= PartAt.End)
-    packet.setAt(PartAt.Age, "u16", (now - packet.getAt(PartAt.Age, "u16")) & 0xffff)
+  packet.setAt(PartAt.Age, "u16", (now - packet.getAt(PartAt.Age, "u16")) & 0xffff)
 }
 
 /** The packet with `relay` last in its trail. If it has been there before, the detour is left out. */

@@ -1,4 +1,4 @@
-import { copyOf } from "./bytes.js"
+import { copyOf, newBuffer } from "./bytes.js"
 import { MAX_RECORD_BYTES, RecordAt } from "./records.js"
 
 export interface RecordReader {
@@ -11,10 +11,9 @@ export class RecordStream {
 
   /** False if the stream has lost its framing, and the socket must be opened again. */
   push(chunk: Buffer, reader: RecordReader): boolean {
-    const rest = this.rest
-    if (rest) {
-      const joined = copyOf(rest, 0, rest.length + chunk.length)
-      joined.blitAt(rest.length, chunk, 0, chunk.length)
+    if (this.rest) {
+      const joined = copyOf(this.rest, 0, this.rest.length + chunk.length)
+      joined.blitAt(this.rest.length, chunk, 0, chunk.length)
       chunk = joined
       this.rest = null
     }
@@ -23,8 +22,14 @@ export class RecordStream {
     while (at + RecordAt.Type <= length) {
       const size = RecordAt.Type + chunk.getAt(at, "u16")
       if (size === RecordAt.Type || size > MAX_RECORD_BYTES) return false
+      if (size === length && !at) {
+        reader.record(chunk)
+        return true
+      }
       if (at + size > length) break
-      reader.record(size === length ? chunk : copyOf(chunk, at, size))
+      const record = newBuffer(size)
+      record.blitAt(0, chunk, at, size)
+      reader.record(record)
       at += size
     }
     if (at < length) this.rest = copyOf(chunk, at, length - at)

@@ -3,7 +3,7 @@ import type { Platform } from "../../../src/link/context.js"
 import { MeshNode, RECONNECT_MS } from "../../../src/node.js"
 import type { Protocol } from "../../../src/routing/router.js"
 import { TAG_BYTES } from "../../../src/wire/frame.js"
-import { RecordAt } from "../../../src/wire/records.js"
+import { HoldAt, RecordAt, RecordType } from "../../../src/wire/records.js"
 import type { Settings } from "../../../src/wire/settings.js"
 import { Timer } from "../../scheduler.js"
 import { encrypt } from "./cipher.js"
@@ -86,7 +86,9 @@ export class NativeFirmware implements Firmware {
     const key = Buffer.from(this.settings.key ?? "", "hex")
     return {
       write: record => {
-        if (machine.cpu.metered) meter.record(record)
+        // A Send comes behind its Hold.
+        const isPair = record[RecordAt.Type] === RecordType.Hold && record.length > HoldAt.End
+        if (machine.cpu.metered) meter.record(isPair ? record.subarray(HoldAt.End) : record)
         return machine.radio.write(record)
       },
       encrypt: (plain, nonce) => {

@@ -21,10 +21,10 @@ export class RouteBuffer extends Discovery {
     // A source's next packet, unlike a relay's, does not wait for the timer to notice that a request has timed out.
     const search = packet.getAt(PacketAt.Origin, "u16") === context.id ? this.searchFor(target) : null
     if (search && this.retries.mayAsk(target)) search.dueAt = context.after(0)
-    while (held.length === MAX_HELD || (held.length > 0 && 8 * queue.spareBytes < queue.poolBytes)) {
+    while (held.length === MAX_HELD || (held.length > 0 && queue.pool.hasLessThan(8))) {
       context.drop(this.take(0), Reason.NoRoute)
     }
-    if (queue.spareBytes <= 0) return context.drop(packet, Reason.QueueFull)
+    if (queue.pool.isSpent()) return context.drop(packet, Reason.QueueFull)
     held.push(packet)
     this.heldUntil.push(context.after(this.seeker.maxWaitMs))
     this.charge(packet, 1)
