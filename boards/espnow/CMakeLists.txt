@@ -5,8 +5,14 @@ idf_component_register(
   PRIV_REQUIRES esp_timer esp_wifi mbedtls
 )
 
-# The linker sends the runtime's calls of these functions to socket_wrap.c, so the runtime needs no patch.
+# The linker sends the runtime's calls of these functions to the bridge, so the runtime needs no patch.
 set(wrapped
+  esp_timer_create
+  tim_get_micros
+  jd_aes_ccm_encrypt
+  jd_aes_ccm_decrypt
+  jd_status_handle_packet
+  jd_wifi_disconnect
   jd_tcpsock_is_available
   jd_tcpsock_new
   jd_tcpsock_write
@@ -16,6 +22,7 @@ set(wrapped
   jd_wifi_connect
 )
 foreach(name IN LISTS wrapped)
-  # --undefined pulls the wrapper in even if this archive comes before its callers on the link line.
-  target_link_libraries(${COMPONENT_LIB} INTERFACE "-Wl,--wrap=${name}" "-Wl,--undefined=__wrap_${name}")
+  # --undefined pulls in the wrapper and the original, wherever this archive comes on the link line.
+  target_link_libraries(${COMPONENT_LIB} INTERFACE
+    "-Wl,--wrap=${name}" "-Wl,--undefined=__wrap_${name}" "-Wl,--undefined=${name}")
 endforeach()

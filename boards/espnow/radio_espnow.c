@@ -1,14 +1,16 @@
 // radio.h on ESP-IDF. The runtime has already started Wi-Fi, as a station.
 
-#include <stdatomic.h>
 #include <string.h>
 
+#include "clock.h"
 #include "esp_idf_version.h"
 #include "esp_now.h"
 #include "esp_wifi.h"
+#include "filter.h"
 #include "inbox.h"
 #include "radio.h"
 #include "runtime.h"
+#include "shared_word.h"
 
 #if ESP_IDF_VERSION < ESP_IDF_VERSION_VAL(5, 0, 1)
 #error "The bridge needs ESP-IDF 5.0.1 or later, whose receive callback reports RSSI"
@@ -26,7 +28,8 @@ _Static_assert(MP_MAX_PEERS <= ESP_NOW_MAX_TOTAL_PEER_NUM, "the peers must fit E
 // The range of esp_wifi_set_max_tx_power: 2 to 20 dBm.
 enum { MIN_TX_POWER_QDBM = 8, MAX_TX_POWER_QDBM = 84 };
 
-static _Atomic mp_report_t report;
+static mp_shared_word_t report, reported_ms;
+static bool powered_down;
 
 // How the driver was set before the bridge took it.
 static struct {
@@ -39,7 +42,7 @@ static struct {
 
 // Both callbacks run in the Wi-Fi task, and their arguments last only as long as they do.
 static void on_received(const esp_now_recv_info_t *info, const uint8_t *payload, int size) {
-    if (size <= 0)
+    if (size <= 0 || !mp_filter_admit(payload, (size_t)size, mp_inbox_peek() != NULL, mp_now_ms()))
         return;
     mp_inbox_put(info->src_addr, (int8_t)info->rx_ctrl->rssi, payload, (size_t)size);
     jdesp_wake_main();
@@ -47,8 +50,11 @@ static void on_received(const esp_now_recv_info_t *info, const uint8_t *payload,
 
 static void on_sent(const send_subject_t *subject, esp_now_send_status_t status) {
     (void)subject; // only one frame is ever in flight
-    mp_report_t heard = status == ESP_NOW_SEND_SUCCESS ? MP_REPORT_ACKED : MP_REPORT_UNACKED;
-    atomic_store_explicit(&report, heard, memory_order_release);
+    // Noted here, since the program may keep the main task busy until after the answer has come.
+    uint32_t now_ms = mp_now_ms();
+    mp_filter_note_outcome(now_ms);
+    mp_store(&reported_ms, now_ms);
+    mp_store(&report, status == ESP_NOW_SEND_SUCCESS ? MP_REPORT_ACKED : MP_REPORT_UNACKED);
     jdesp_wake_main();
 }
 
@@ -108,8 +114,15 @@ static bool start_espnow(void) {
     return started;
 }
 
+static bool power_up(void) {
+    if (powered_down)
+        powered_down = esp_wifi_start() != ESP_OK;
+    return !powered_down;
+}
+
 const char *mp_radio_start(const mp_radio_config_t *config, uint8_t own_mac[MP_MAC_BYTES]) {
-    if (!save_settings() || esp_wifi_get_mac(WIFI_IF_STA, own_mac) != ESP_OK)
+    bool is_first_start = !powered_down;
+    if (!power_up() || !save_settings() || esp_wifi_get_mac(WIFI_IF_STA, own_mac) != ESP_OK)
         return "Wi-Fi is not running";
     if (esp_wifi_set_ps(WIFI_PS_NONE) != ESP_OK)
         return "cannot turn power saving off";
@@ -121,12 +134,14 @@ const char *mp_radio_start(const mp_radio_config_t *config, uint8_t own_mac[MP_M
         return "cannot set the transmit power";
     if (!start_espnow())
         return "cannot start ESP-NOW";
-    jd_dmesg("espnow: on channel %d", config->channel);
+    if (is_first_start)
+        jd_dmesg("espnow: on channel %d", config->channel);
     return NULL;
 }
 
 void mp_radio_stop(void) {
     esp_now_deinit();
+    power_up();
     if (!found.saved)
         return;
     if (found.rate_changed) {
@@ -138,11 +153,16 @@ void mp_radio_stop(void) {
     found.saved = found.rate_changed = false;
 }
 
-void mp_radio_reset(void) {
-    jd_dmesg("espnow: restarting Wi-Fi to clear a frame");
+void mp_radio_power_down(void) {
     esp_now_deinit();
     esp_wifi_stop();
-    esp_wifi_start();
+    powered_down = true;
+}
+
+void mp_radio_reset(void) {
+    jd_dmesg("espnow: restarting Wi-Fi to clear a frame");
+    mp_radio_power_down();
+    power_up();
 }
 
 mp_radio_result_t mp_radio_add_peer(const uint8_t mac[MP_MAC_BYTES]) {
@@ -157,10 +177,14 @@ void mp_radio_remove_peer(const uint8_t mac[MP_MAC_BYTES]) {
 }
 
 mp_radio_result_t mp_radio_send(const mp_frame_t *frame) {
-    atomic_store_explicit(&report, MP_REPORT_NONE, memory_order_release);
+    mp_store(&report, MP_REPORT_NONE);
     return result_of(esp_now_send(frame->mac, frame->payload, frame->size));
 }
 
 mp_report_t mp_radio_report(void) {
-    return atomic_load_explicit(&report, memory_order_acquire);
+    return (mp_report_t)mp_load(&report);
+}
+
+uint32_t mp_radio_reported_ms(void) {
+    return mp_load(&reported_ms);
 }

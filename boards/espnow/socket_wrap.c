@@ -3,17 +3,19 @@
 #include <string.h>
 
 #include "bridge.h"
-#include "esp_timer.h"
+#include "clock.h"
 #include "module.h"
 #include "runtime.h"
+#include "sdkconfig.h"
+
+// At ESP-IDF's default, -Og, a node needs a third more time for each frame than the simulator says.
+#if !CONFIG_COMPILER_OPTIMIZATION_PERF
+#error "Add CONFIG_COMPILER_OPTIMIZATION_PERF=y to boards/sdkconfig.common, and run make clean"
+#endif
 
 static const char RADIO_HOST[] = "espnow";
 
 static enum { CLOSED, OPENING, OPEN } radio_socket;
-
-static uint32_t now_ms(void) {
-    return (uint32_t)(esp_timer_get_time() / 1000);
-}
 
 static void close_radio(void) {
     radio_socket = CLOSED;
@@ -47,7 +49,7 @@ int __wrap_jd_tcpsock_new(const char *host, int port) {
 int __wrap_jd_tcpsock_write(const void *bytes, unsigned size) {
     if (radio_socket == CLOSED)
         return __real_jd_tcpsock_write(bytes, size);
-    mp_bridge_write(bytes, size, now_ms());
+    mp_bridge_write(bytes, size, mp_now_ms());
     return 0;
 }
 
@@ -56,18 +58,8 @@ void __wrap_jd_tcpsock_close(void) {
     __real_jd_tcpsock_close();
 }
 
-void __wrap_jd_tcpsock_process(void) {
-    __real_jd_tcpsock_process();
-
-    // The runtime closes nothing when a program ends, and the next one may want Wi-Fi.
-    if (radio_socket != CLOSED && !devsmgr_get_ctx())
-        close_radio();
-    for (const mp_module_t *const *module = mp_modules; *module; module++)
-        (*module)->poll(now_ms());
-    if (radio_socket == CLOSED)
-        return;
-
-    mp_output_t output = mp_bridge_poll(now_ms());
+static void poll_radio(void) {
+    mp_output_t output = mp_bridge_poll(mp_now_ms());
     if (output.error) {
         jd_dmesg("! espnow: %s", output.error);
         close_radio();
@@ -80,6 +72,20 @@ void __wrap_jd_tcpsock_process(void) {
         tell_program(JD_CONN_EV_MESSAGE, output.bytes, output.size);
 }
 
+// The main loop calls this once a turn, after the program has run.
+void __wrap_jd_tcpsock_process(void) {
+    __real_jd_tcpsock_process();
+
+    // The runtime closes nothing when a program ends, and the next one may want Wi-Fi.
+    if (radio_socket != CLOSED && !devsmgr_get_ctx())
+        close_radio();
+    for (const mp_module_t *const *module = mp_modules; *module; module++)
+        (*module)->poll(mp_now_ms());
+    if (radio_socket != CLOSED)
+        poll_radio();
+    mp_clock_set_alarm();
+}
+
 // A scan or a join takes the radio off the mesh's channel. The runtime takes a refusal calmly, and tries
 // again every ten seconds, so both come back by themselves once the radio socket is closed.
 int __wrap_jd_wifi_start_scan(void) {
@@ -88,4 +94,9 @@ int __wrap_jd_wifi_start_scan(void) {
 
 int __wrap_jd_wifi_connect(const char *ssid, const char *password) {
     return radio_socket == CLOSED ? __real_jd_wifi_connect(ssid, password) : -1;
+}
+
+// The bridge has left any access point already, and the runtime would abort on finding Wi-Fi powered down.
+int __wrap_jd_wifi_disconnect(void) {
+    return radio_socket == CLOSED ? __real_jd_wifi_disconnect() : 0;
 }

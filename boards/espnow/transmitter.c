@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "clock.h"
+#include "filter.h"
+
 // All three are guesses: none has been measured on a board.
 enum {
     // A scan or a join must end before the channel can be set. A whole scan takes about 1.5 s.
@@ -14,7 +17,7 @@ enum {
 
 static const uint8_t EVERYONE[MP_MAC_BYTES] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
 
-typedef enum { RADIO_OFF, RADIO_STARTING, RADIO_UP } radio_state_t;
+typedef enum { RADIO_OFF, RADIO_STARTING, RADIO_UP, RADIO_RESTING } radio_state_t;
 typedef enum { FRAME_NONE, FRAME_WAITING, FRAME_IN_FLIGHT, FRAME_DONE } frame_state_t;
 
 static struct {
@@ -29,7 +32,8 @@ static struct {
 
 static struct {
     frame_state_t state;
-    uint32_t since_ms;
+    uint32_t taken_ms; // by a radio that was up
+    uint32_t since_ms; // in this state
     mp_outcome_t outcome;
     mp_frame_t frame;
 } hand;
@@ -40,14 +44,16 @@ static void begin_start(uint32_t now_ms) {
     radio.peer_count = 0;
 }
 
-static void finish(mp_outcome_t outcome) {
+static void finish(mp_outcome_t outcome, uint32_t at_ms) {
+    mp_filter_note_outcome(at_ms);
     hand.state = FRAME_DONE;
+    hand.since_ms = at_ms;
     hand.outcome = outcome;
 }
 
 // The driver can no longer be trusted to hold, or to have let go of, the frame in hand.
 static void give_up_and_reset(mp_outcome_t outcome, uint32_t now_ms) {
-    finish(outcome);
+    finish(outcome, now_ms);
     mp_radio_reset();
     begin_start(now_ms);
 }
@@ -91,18 +97,22 @@ static void try_to_send(uint32_t now_ms) {
         hand.state = FRAME_IN_FLIGHT;
         hand.since_ms = now_ms;
     } else if (result == MP_RADIO_FAILED) {
-        finish(OUTCOME_REFUSED);
+        finish(OUTCOME_REFUSED, now_ms);
     } else if (now_ms - hand.since_ms >= NO_MEM_PATIENCE_MS) {
         give_up_and_reset(OUTCOME_REFUSED, now_ms);
+    } else {
+        mp_wake_at(hand.since_ms + NO_MEM_PATIENCE_MS);
     }
 }
 
 static void await_report(uint32_t now_ms) {
     mp_report_t report = mp_radio_report();
     if (report != MP_REPORT_NONE)
-        finish(report == MP_REPORT_ACKED ? OUTCOME_OK : OUTCOME_NO_ACK);
+        finish(report == MP_REPORT_ACKED ? OUTCOME_OK : OUTCOME_NO_ACK, mp_radio_reported_ms());
     else if (now_ms - hand.since_ms >= REPORT_PATIENCE_MS)
         give_up_and_reset(OUTCOME_TIMEOUT, now_ms);
+    else
+        mp_wake_at(hand.since_ms + REPORT_PATIENCE_MS);
 }
 
 void mp_transmitter_open(const mp_radio_config_t *config, uint32_t now_ms) {
@@ -127,7 +137,9 @@ const char *mp_transmitter_poll(uint32_t now_ms) {
         if (problem)
             return now_ms - radio.starting_since_ms >= START_PATIENCE_MS ? problem : NULL;
         radio.state = RADIO_UP;
-        hand.since_ms = now_ms;
+        now_ms = mp_now_ms(); // starting takes tens of milliseconds
+        if (hand.state == FRAME_WAITING)
+            hand.taken_ms = hand.since_ms = now_ms;
     }
     if (hand.state == FRAME_WAITING)
         try_to_send(now_ms);
@@ -148,16 +160,31 @@ bool mp_transmitter_send(const uint8_t mac[MP_MAC_BYTES], const uint8_t *payload
     memcpy(hand.frame.payload, payload, size);
     hand.frame.size = (uint8_t)size;
     hand.state = FRAME_WAITING;
-    hand.since_ms = now_ms;
+    hand.taken_ms = hand.since_ms = now_ms;
+    mp_filter_note_send(same_mac(mac, EVERYONE), payload, size, now_ms);
     if (radio.state == RADIO_UP)
         try_to_send(now_ms);
+    else if (radio.state == RADIO_RESTING)
+        begin_start(now_ms);
     return true;
 }
 
-bool mp_transmitter_take_outcome(mp_outcome_t *outcome) {
+bool mp_transmitter_take_outcome(mp_outcome_t *outcome, uint32_t *took_ms, uint32_t *at_ms) {
     if (hand.state != FRAME_DONE)
         return false;
     hand.state = FRAME_NONE;
     *outcome = hand.outcome;
+    *took_ms = hand.since_ms - hand.taken_ms;
+    *at_ms = hand.since_ms;
     return true;
+}
+
+bool mp_transmitter_is_idle(void) {
+    return hand.state == FRAME_NONE;
+}
+
+void mp_transmitter_rest(void) {
+    if (radio.state != RADIO_RESTING)
+        mp_radio_power_down();
+    radio.state = RADIO_RESTING;
 }

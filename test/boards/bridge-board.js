@@ -53,8 +53,13 @@ function programFor(context, idfMinor) {
   if (!built.has(idfMinor)) {
     const gcc = needProgram(context, "gcc")
     needHeader(context, gcc, "mbedtls/aes.h")
-    built.set(idfMinor, build(gcc, idfMinor))
+    try {
+      built.set(idfMinor, build(gcc, idfMinor))
+    } catch (error) {
+      built.set(idfMinor, error) // or every test would take seconds to fail in the same way
+    }
   }
+  if (built.get(idfMinor) instanceof Error) throw built.get(idfMinor)
   return built.get(idfMinor)
 }
 
@@ -78,7 +83,17 @@ function build(gcc, idfMinor) {
   fs.mkdirSync(packagePath("out", "bridge"), { recursive: true })
   const standIns = files.filter(file => file.startsWith(STAND_IN) && file.endsWith(".c"))
   const partial = `${program}.${process.pid}`
-  const link = ["-pthread", ...LINK_FLAGS, "libespnow.a", ...standIns, "-lmbedcrypto", "-o", partial]
+  const engine = ["cbc", "ctr"].map(mode => `-Wl,--wrap=mbedtls_aes_crypt_${mode}`)
+  const link = [
+    "-pthread",
+    ...LINK_FLAGS,
+    ...engine,
+    "libespnow.a",
+    ...standIns,
+    "-lmbedcrypto",
+    "-o",
+    partial,
+  ]
   execFileSync(gcc, [...flags, ...link], { cwd })
   fs.renameSync(partial, program)
   return program

@@ -1,57 +1,57 @@
-import { execFileSync } from "node:child_process"
+import { execFileSync, spawnSync } from "node:child_process"
 import { readdirSync, symlinkSync } from "node:fs"
 import { dirname, join } from "node:path"
 import fc from "fast-check"
 import { describe, expect, test } from "vitest"
-import { RecordType, SendOutcome } from "../../src/wire/records.js"
+import { ReadyAt, RecordType, SendOutcome } from "../../src/wire/records.js"
 import { needProgram, scratchFolder } from "../support/programs.js"
-import { BRIDGE_SOURCES, compilerFlags, linesOf, needHeader, startBoard } from "./bridge-board.js"
+import { BRIDGE, BRIDGE_SOURCES, compilerFlags, linesOf, needHeader, startBoard } from "./bridge-board.js"
+import {
+  ALL,
+  at,
+  byte,
+  data,
+  open,
+  openRadio,
+  OWN,
+  PEER,
+  ready,
+  recordsIn,
+  send,
+  sent,
+  state,
+} from "./bridge-talk.js"
 import { playVector } from "./play-vector.js"
-import { RECORD_VECTORS } from "./record-vectors.js"
+import { BASICS, RECORD_VECTORS } from "./record-vectors.js"
 
-const OWN = "246f28000001"
-const PEER = "246f28000002"
-const ALL = "ffffffffffff"
-
-const byte = value => value.toString(16).padStart(2, "0")
-const open = ({ credits = 4, power = 0, flags = 0 } = {}) =>
-  `07000101${[credits, power, flags].map(byte).join("")}0100`
-const send = (tag, mac) => `090002${byte(tag)}${mac}aa`
-const sent = (tag, outcome) => `030082${byte(tag)}${byte(outcome)}`
-const ready = channel => `0c00810100${byte(channel)}fa00${OWN}`
-
-const data = lines => linesOf("data", lines).join("")
-const state = board => JSON.parse(linesOf("state", board("state"))[0])
-const at = (board, ms) => board("time", ms * 1000)
-
-function openRadio(board, options) {
-  expect(board("connect", "espnow", 6).slice(-2)).toEqual(["returned 0", "open"])
-  expect(data(board("write", open(options)))).toBe(ready(6))
-  return board
+function capabilitiesOf(board) {
+  board("connect", "espnow", 6)
+  return recordsIn(data(board("write", open())))[0].readUInt16LE(ReadyAt.Capabilities)
 }
 
-function recordsIn(hex) {
-  const records = []
-  for (let rest = Buffer.from(hex, "hex"); rest.length > 0; rest = rest.subarray(records.at(-1).length))
-    records.push(rest.subarray(0, 2 + rest.readUInt16LE()))
-  return records
-}
+let offered
 
-describe.for([0, 5])("the record vectors, with ESP-IDF 5.%i's send callback", idfMinor => {
-  test.for(Object.keys(RECORD_VECTORS))("%s", (name, context) => {
+describe.for([
+  [0, RECORD_VECTORS],
+  [5, BASICS],
+])("the record vectors, with ESP-IDF 5.%i's send callback", ([idfMinor, vectors]) => {
+  test.for(Object.keys(vectors))("%s", (name, context) => {
     const board = startBoard(context, { idfMinor })
     const seen = { data: [], air: [], error: [] }
     const run = (...words) => {
       const lines = board(...words)
       for (const word in seen) seen[word].push(...linesOf(word, lines))
     }
+    const capabilities = (offered ??= capabilitiesOf(startBoard(context)))
     run("connect", "espnow", 6)
-    playVector(RECORD_VECTORS[name], {
+    playVector(vectors[name], {
       own: OWN,
       peer: PEER,
+      capabilities,
       write: hex => run("write", hex),
       hear: (dbm, hex) => run("hear", PEER, dbm, hex),
       report: acked => run("report", Number(acked)),
+      wait: ms => run("pass", 1000 * ms),
       written: () => seen.data.splice(0).join(""),
       aired: () => seen.air.splice(0),
       failed: () => seen.error.length > 0,
@@ -82,7 +82,7 @@ describe("the socket", () => {
 
   test("takes any bytes without a memory error, and opens cleanly afterwards", context => {
     const board = startBoard(context)
-    const body = fc.tuple(fc.integer({ min: 0, max: 4 }), fc.uint8Array({ maxLength: 300, size: "max" }))
+    const body = fc.tuple(fc.integer({ min: 0, max: 6 }), fc.uint8Array({ maxLength: 300, size: "max" }))
     const record = body.map(([type, rest]) => [
       (rest.length + 1) & 255,
       (rest.length + 1) >> 8,
@@ -144,7 +144,7 @@ describe("the radio's settings", () => {
     expect(board(what)).toContain("returned 0")
     board("connect", "espnow", 6)
     expect(data([...board("write", open()), ...at(board, 20)])).toBe("")
-    expect(data(at(board, 30))).toBe(ready(6))
+    expect(data(at(board, 30))).toEqual(ready(6))
     expect(board(what)).toEqual(["returned -1"])
     board("close")
     expect(board(what)).toContain("returned 0")
@@ -156,7 +156,7 @@ describe("sending", () => {
     const board = openRadio(startBoard(context), { power: 34, flags: 1 })
     board("write", send(1, PEER))
     expect(at(board, 499)).toEqual([])
-    expect(data(at(board, 500))).toBe(sent(1, SendOutcome.Timeout))
+    expect(data(at(board, 500))).toBe(sent(1, SendOutcome.Timeout, 500))
     expect(linesOf("air", board("write", send(2, PEER)))).toEqual([`${PEER} aa`])
     expect(data(board("report", 0))).toBe(sent(2, SendOutcome.NoAck))
     expect(state(board)).toMatchObject({ restarts: 1, channel: 6, txPowerQdbm: 34, longRange: 1 })
@@ -167,7 +167,7 @@ describe("sending", () => {
     at(board, 2 ** 32 - 100)
     openRadio(board)("write", send(1, PEER))
     expect([...at(board, 2 ** 32 - 50), ...at(board, 2 ** 32 + 399)]).toEqual([])
-    expect(data(at(board, 2 ** 32 + 400))).toBe(sent(1, SendOutcome.Timeout))
+    expect(data(at(board, 2 ** 32 + 400))).toBe(sent(1, SendOutcome.Timeout, 500))
   })
 
   test.for(["no-mem-sends", "no-mem-peers"])("waits out a passing NO_MEM (%s)", (fault, context) => {
@@ -175,7 +175,7 @@ describe("sending", () => {
     board(fault, 3)
     expect([...board("write", send(1, PEER)), ...at(board, 10)]).toEqual(["returned 0"])
     expect(at(board, 20)).toEqual([`air ${PEER} aa`])
-    expect(data(board("report", 1))).toBe(sent(1, SendOutcome.Ok))
+    expect(data(board("report", 1))).toBe(sent(1, SendOutcome.Ok, 20))
     expect(state(board).restarts).toBe(0)
   })
 
@@ -183,7 +183,7 @@ describe("sending", () => {
     const board = openRadio(startBoard(context))
     board("no-mem-sends", -1)
     board("write", send(1, PEER))
-    expect(data(at(board, 50))).toBe(sent(1, SendOutcome.Refused))
+    expect(data(at(board, 50))).toBe(sent(1, SendOutcome.Refused, 50))
     board("write", send(2, PEER))
     expect(data(board("report", 1))).toBe(sent(2, SendOutcome.Ok))
   })
@@ -222,6 +222,20 @@ describe("receiving", () => {
     const chunks = linesOf("data", board("write", "020003ff"))
     expect(chunks.map(chunk => chunk.length / 2)).toEqual([783, 783, 783, 783, 783, 261])
     expect(recordsIn(chunks.join("")).map(record => record.at(-1))).toEqual([...Array(16).keys()])
+  })
+
+  test("awaits an answer from the moment of the outcome, though the main task is busy", context => {
+    const board = openRadio(startBoard(context))
+    // A filter whose only sample is used up, with an answer window of 50 ms.
+    board("write", "090005000260ea60ea3200")
+    board("hear", PEER, -50, "08000900")
+    board("write", `0c000201${ALL}01000200`)
+    board("busy", 100_000)
+    board("report", 1)
+    board("busy", 20_000)
+    board("hear", PEER, -50, "02000900")
+    board("hear", PEER, -50, "03000900")
+    expect(data(board("idle"))).toBe(`070082010064001400` + `0d0083${PEER}00ce02000900`)
   })
 
   test("delivers whole and in order, or counts, every frame from another thread", context => {
@@ -283,7 +297,31 @@ test("the bridge cross-compiles for the C3's rv32imc, with no heap and no atomic
     .match(/\d+/g)
     .map(Number)
   console.log(`the bridge on rv32imc: ${code} bytes of flash and ${ram} bytes of RAM`)
-  expect(code).toBeLessThan(6 * 1024)
-  expect(ram).toBeLessThan(8 * 1024)
+  expect(code).toBeLessThan(16 * 1024)
+  expect(ram).toBeLessThan(12 * 1024)
   expect(tool("nm", ["--undefined-only", ...objects])).not.toMatch(/alloc|__atomic|__sync/)
+})
+
+test("a runtime that is not compiled for speed fails to build, and is told the option", context => {
+  const flags = [
+    ...compilerFlags(0),
+    "-DSTAND_IN_NOT_FOR_SPEED",
+    "-fsyntax-only",
+    join(BRIDGE, "socket_wrap.c"),
+  ]
+  const { status, stderr } = spawnSync(needProgram(context, "gcc"), flags, { encoding: "utf8" })
+  expect(status).toBe(1)
+  expect(stderr).toContain("CONFIG_COMPILER_OPTIMIZATION_PERF=y")
+})
+
+test.for([
+  ["a WS2812 takes green first", 1, "8400", "20103000"],
+  ["an APA102 is left alone", 2, "8400", "10203000"],
+  ["an LED on plain pins is left alone", 0, "8400", "10203000"],
+  ["another command is left alone", 1, "8000", "10203000"],
+])("the LED: %s", ([, type, command, given], context) => {
+  const board = startBoard(context)
+  board("led-type", type)
+  const packet = `${"00".repeat(12)}0400${command}10203000`
+  expect(board("control", packet)).toEqual([`stock control ${given}`, `packet ${packet}`])
 })

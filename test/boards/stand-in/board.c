@@ -9,11 +9,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "esp_task_wdt.h"
+#include "esp_timer.h"
 #include "runtime.h"
 #include "stand_in.h"
 
 static uint8_t bytes[1 << 16];
 static atomic_bool woken, bursting;
+static int64_t until_us; // how far the test has let time go
+static bool asleep, busy;
+static int turns, ticks;
 
 void print_hex(const void *data, size_t size) {
     for (size_t i = 0; i < size; i++)
@@ -68,8 +73,12 @@ size_t stand_in_hex(uint8_t *into) {
 }
 
 static void run_while_woken(void) {
-    while (atomic_exchange(&woken, false))
+    while (!busy && atomic_exchange(&woken, false)) {
+        turns++;
+        stand_in_rule(esp_task_wdt_reset() == ESP_OK, "the runtime aborts if it cannot feed the watchdog");
+        stand_in_run_program();
         jd_tcpsock_process();
+    }
 }
 
 // Frame i is its number, then (i % 200) copies of that number's low byte.
@@ -106,7 +115,6 @@ void stand_in_add_commands(bool (*obey)(const char *command)) {
 }
 
 static void obey(const char *command) {
-#define IS(name) (strcmp(command, name) == 0)
     if (IS("mac")) {
         stand_in_hex(stand_in.mac);
     } else if (IS("available")) {
@@ -115,6 +123,7 @@ static void obey(const char *command) {
         const char *host = stand_in_word();
         printf("returned %d\n", jd_tcpsock_new(host, stand_in_number()));
     } else if (IS("write")) {
+        stand_in_rule(!asleep, "no program runs while the chip sleeps");
         size_t size = stand_in_hex(bytes);
         printf("returned %d\n", jd_tcpsock_write(bytes, (unsigned)size));
         woken = true; // on a board the VM runs in the same turn of the loop, just before the socket
@@ -124,11 +133,28 @@ static void obey(const char *command) {
         printf("returned %d\n", jd_wifi_start_scan());
     } else if (IS("join")) {
         printf("returned %d\n", jd_wifi_connect("home", "secret"));
+    } else if (IS("leave")) {
+        printf("returned %d\n", jd_wifi_disconnect());
     } else if (IS("program")) {
         stand_in.program_running = stand_in_number();
     } else if (IS("time")) {
-        stand_in.now_us = atoll(stand_in_word());
+        until_us = atoll(stand_in_word());
+        if (!asleep)
+            stand_in_jump_to(until_us);
         woken = true;
+    } else if (IS("pass")) { // unlike "time", it runs the loop only when a timer or an event does
+        until_us = stand_in.now_us + atoll(stand_in_word());
+    } else if (IS("busy")) { // the program computes for that long, and on until "idle"
+        busy = true;
+        until_us = stand_in.now_us + stand_in_number();
+    } else if (IS("idle")) {
+        busy = false;
+    } else if (IS("turns")) {
+        printf("returned %d\n", turns);
+    } else if (IS("ticks")) {
+        printf("returned %d\n", ticks);
+    } else if (IS("wifi-start-takes")) {
+        stand_in.wifi_start_us = stand_in_number();
     } else if (IS("hear")) {
         uint8_t mac[6];
         stand_in_hex(mac);
@@ -155,14 +181,47 @@ static void obey(const char *command) {
     }
 }
 
-int main(void) {
-    char *line = NULL;
-    size_t capacity = 0;
-    while (getline(&line, &capacity, stdin) > 0) {
-        obey(strtok(line, " \n"));
-        run_while_woken();
-        printf(".\n");
-        fflush(stdout);
+static void take_command(void) {
+    static char *line;
+    static size_t capacity;
+    if (getline(&line, &capacity, stdin) <= 0)
+        exit(0);
+    obey(strtok(line, " \n"));
+}
+
+static void end_answer(void) {
+    printf(".\n");
+    fflush(stdout);
+}
+
+void stand_in_stand_still_until(int64_t us) {
+    for (asleep = true; until_us < us; take_command()) {
+        if (stand_in.now_us < until_us)
+            stand_in.now_us = until_us;
+        end_answer();
     }
-    free(line);
+    asleep = false;
+    stand_in.now_us = us;
+}
+
+static void on_tick(void *unused) {
+    (void)unused;
+    ticks++;
+    jdesp_wake_main();
+}
+
+int main(void) {
+    // The runtime leaves skip_unhandled_events uninitialised. This is the worse case.
+    esp_timer_handle_t tick;
+    esp_timer_create(&(esp_timer_create_args_t){.callback = on_tick, .name = "10ms"}, &tick);
+    esp_timer_start_periodic(tick, 10000);
+    for (;;) {
+        take_command();
+        do
+            run_while_woken();
+        while (stand_in_fire_timer(until_us));
+        if (stand_in.now_us < until_us)
+            stand_in.now_us = until_us;
+        end_answer();
+    }
 }

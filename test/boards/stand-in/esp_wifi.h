@@ -4,8 +4,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-typedef int esp_err_t;
-enum { ESP_OK, ESP_ERR_INVALID_ARG, ESP_ERR_WIFI_NOT_STARTED, ESP_ERR_WIFI_STATE };
+#include "esp_err.h"
+
+enum { ESP_ERR_WIFI_NOT_STARTED = 50, ESP_ERR_WIFI_STATE };
 
 typedef enum { WIFI_IF_STA, WIFI_IF_AP } wifi_interface_t;
 typedef enum { WIFI_PS_NONE, WIFI_PS_MIN_MODEM } wifi_ps_type_t;

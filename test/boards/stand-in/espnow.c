@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "esp_timer.h"
 #include "stand_in.h"
 
 enum { WIND_DOWN_US = 25000, LAST_DEFAULT_CHANNEL = 11 };
@@ -37,7 +36,7 @@ static struct {
     esp_now_peer_info_t peers[ESP_NOW_MAX_TOTAL_PEER_NUM];
 } espnow;
 
-static void rule(bool kept, const char *words) {
+void stand_in_rule(bool kept, const char *words) {
     if (kept)
         return;
     fprintf(stderr, "the bridge broke a rule: %s\n", words);
@@ -59,21 +58,23 @@ static esp_err_t started(void) {
 }
 
 static esp_err_t station(wifi_interface_t interface) {
-    rule(interface == WIFI_IF_STA, "the runtime starts only the station interface");
+    stand_in_rule(interface == WIFI_IF_STA, "the runtime starts only the station interface");
     return ESP_OK;
 }
 
-int64_t esp_timer_get_time(void) {
-    return stand_in.now_us;
+bool stand_in_wifi_is_started(void) {
+    return wifi.started;
 }
 
 esp_err_t esp_wifi_start(void) {
+    if (!wifi.started)
+        stand_in.now_us += stand_in.wifi_start_us;
     wifi.started = true;
     return ESP_OK;
 }
 
 esp_err_t esp_wifi_stop(void) {
-    rule(!espnow.on, "stop ESP-NOW before Wi-Fi");
+    stand_in_rule(!espnow.on, "stop ESP-NOW before Wi-Fi");
     wifi.started = wifi.in_flight = false;
     wifi.channel = 1;
     wifi.tx_power_qdbm = 80;
@@ -144,7 +145,7 @@ esp_err_t esp_wifi_set_max_tx_power(int8_t qdbm) {
 }
 
 esp_err_t esp_wifi_config_espnow_rate(wifi_interface_t interface, wifi_phy_rate_t rate) {
-    rule(wifi.started, "start Wi-Fi before setting the rate");
+    stand_in_rule(wifi.started, "start Wi-Fi before setting the rate");
     if (rate == WIFI_PHY_RATE_LORA_250K && !(wifi.protocols & WIFI_PROTOCOL_LR))
         return ESP_ERR_INVALID_ARG;
     wifi.rate = rate;
@@ -152,8 +153,8 @@ esp_err_t esp_wifi_config_espnow_rate(wifi_interface_t interface, wifi_phy_rate_
 }
 
 esp_err_t esp_now_init(void) {
-    rule(wifi.started, "start Wi-Fi before ESP-NOW");
-    rule(!espnow.on, "start ESP-NOW only once");
+    stand_in_rule(wifi.started, "start Wi-Fi before ESP-NOW");
+    stand_in_rule(!espnow.on, "start ESP-NOW only once");
     espnow.on = true;
     return ESP_OK;
 }
@@ -204,7 +205,7 @@ esp_err_t esp_now_add_peer(const esp_now_peer_info_t *peer) {
 }
 
 esp_err_t esp_now_del_peer(const uint8_t *mac) {
-    rule(!wifi.in_flight || memcmp(mac, wifi.in_flight_to, 6) != 0, "keep the peer of a frame in flight");
+    stand_in_rule(!wifi.in_flight || memcmp(mac, wifi.in_flight_to, 6) != 0, "keep the peer of a frame in flight");
     esp_now_peer_info_t *peer = find_peer(mac);
     if (!peer)
         return espnow.on ? ESP_ERR_ESPNOW_NOT_FOUND : ESP_ERR_ESPNOW_NOT_INIT;
@@ -213,8 +214,8 @@ esp_err_t esp_now_del_peer(const uint8_t *mac) {
 }
 
 esp_err_t esp_now_send(const uint8_t *mac, const uint8_t *payload, size_t size) {
-    rule(!wifi.in_flight, "wait for the send callback before the next frame");
-    rule(!off_channel(), "do not send during a scan or a join");
+    stand_in_rule(!wifi.in_flight, "wait for the send callback before the next frame");
+    stand_in_rule(!off_channel(), "do not send during a scan or a join");
     if (!espnow.on)
         return ESP_ERR_ESPNOW_NOT_INIT;
     if (size == 0 || size > ESP_NOW_MAX_DATA_LEN)
@@ -273,6 +274,7 @@ void stand_in_print_state(void) {
     bool long_range = wifi.rate == WIFI_PHY_RATE_LORA_250K;
     printf("state {\"espnow\":%d,\"channel\":%d,\"txPowerQdbm\":%d,\"powerSave\":%d,", espnow.on, wifi.channel,
            wifi.tx_power_qdbm, wifi.power_save != WIFI_PS_NONE);
+    printf("\"wifi\":%d,", wifi.started);
     printf("\"protocols\":%d,\"longRange\":%d,\"restarts\":%d,\"peers\":[", wifi.protocols, long_range,
            wifi.restarts);
     for (int i = 0; i < espnow.peer_count; i++) {

@@ -1,0 +1,5 @@
+#pragma once
+
+#ifndef STAND_IN_NOT_FOR_SPEED
+#define CONFIG_COMPILER_OPTIMIZATION_PERF 1
+#endif
