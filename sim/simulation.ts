@@ -9,6 +9,8 @@ import { createAir } from "./radio/medium.js"
 import { Random } from "./random.js"
 import { Results, type Summary } from "./run/results.js"
 import { Board, BOOT_US } from "./board/board.js"
+import { costsOf } from "./run/boards.js"
+import { SetupCensus } from "./run/setup.js"
 import { isDetail } from "./run/kinds.js"
 import { Ledger } from "./run/ledger.js"
 import { locator } from "./run/locator.js"
@@ -46,6 +48,7 @@ export class Simulation {
   readonly boards = new Map<number, Board>()
   private readonly listeners: SimListener[] = []
   private readonly results: Results
+  private readonly setup: SetupCensus
   private readonly ledger: Ledger
 
   constructor(
@@ -55,10 +58,12 @@ export class Simulation {
     const scheduler = this.scheduler
     const emit = (happening: Happening): void => this.emit(happening)
     this.results = new Results(scenario)
+    this.setup = new SetupCensus(scenario)
     this.ledger = new Ledger(scheduler, emit)
     this.air = createAir(scheduler, scenario)
     this.air.onTransmission = transmission => {
       this.boards.get(transmission.from)?.chip.power.transmits(transmission.durationUs)
+      this.setup.add(transmission)
       this.publish({ type: "transmission", transmission, timeUs: scheduler.now })
     }
     if (options.onEvent) this.listen(options.onEvent)
@@ -122,9 +127,10 @@ export class Simulation {
   /** Gives the messages that are no longer in flight their fate, and sums up the run so far. */
   finish(): Summary {
     this.ledger.finish()
-    const summary = this.results.summary([...this.boards.values()], this.scheduler.now)
+    const boards = [...this.boards.values()]
+    const summary = this.results.summary(this.setup.summary(boards), costsOf(boards, this.scheduler.now))
     // What a node with a closed socket has not yet been told to send was offered all the same.
-    for (const { flow } of [...this.boards.values()].flatMap(board => board.unanswered)) {
+    for (const { flow } of boards.flatMap(board => board.unanswered)) {
       summary.sent++
       summary.inFlight++
       if (flow !== undefined) summary.flows[flow].sent++

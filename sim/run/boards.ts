@@ -2,24 +2,17 @@
 
 import type { Board } from "../board/board.js"
 import { US_PER_MS, US_PER_S } from "../scheduler.js"
+import type { BoardCosts, BoardSummary, Saturation } from "./results.js"
 
-export interface BoardSummary {
-  id: number
-  cpuMs: number
-  awakeMs: number
-  averageMa: number
+export function costsOf(boards: Board[], durationUs: number): BoardCosts {
+  return {
+    boards: boards.map(board => summaryOf(board, durationUs)),
+    sleepers: boards.filter(({ chip }) => chip.power.timeIn("asleep") > 0).map(({ spec }) => spec.id),
+    saturated: saturationsOf(boards),
+  }
 }
 
-/** A board that could not keep up. */
-export interface Saturation {
-  node: number
-  /** The seconds in which it computed nearly all the time. */
-  seconds: number
-  /** Frames that its bridge had no room for. */
-  lostFrames: number
-}
-
-export function summaryOf({ spec, chip }: Board, durationUs: number): BoardSummary {
+function summaryOf({ spec, chip }: Board, durationUs: number): BoardSummary {
   const rounded = (value: number, digits: number): number => Number(value.toFixed(digits))
   return {
     id: spec.id,
@@ -29,8 +22,7 @@ export function summaryOf({ spec, chip }: Board, durationUs: number): BoardSumma
   }
 }
 
-/** The worst first. */
-export function saturationsOf(boards: Board[]): Saturation[] {
+function saturationsOf(boards: Board[]): Saturation[] {
   return boards
     .map(({ spec, chip, radio }) => ({
       node: spec.id,

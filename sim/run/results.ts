@@ -2,9 +2,8 @@
 
 import { EVERYONE } from "../../src/wire/frame.js"
 import { Kind } from "../../src/wire/packets.js"
-import type { Board } from "../board/board.js"
 import type { SimEvent, SimMessage } from "../events.js"
-import { type BoardSummary, type Saturation, saturationsOf, summaryOf } from "./boards.js"
+import { FloodCensus, type FloodSummary } from "./floods.js"
 import { Histogram } from "./histogram.js"
 import { PathCensus, type PathSummary } from "./path-census.js"
 import type { Transmission } from "../radio/air.js"
@@ -13,14 +12,10 @@ import { US_PER_MS, US_PER_S } from "../scheduler.js"
 import { isControl, kindName, kindOf } from "./kinds.js"
 
 /** What `mpmesh sim --json` prints. docs/simulator.md defines each field. */
-export interface Summary {
-  protocol: string
-  strict: boolean
+export interface Summary extends Setup, BoardCosts {
   radio: string
-  link: string
   engine: string
   cpu: string
-  encrypted: boolean
   seed: number
   duration: number
   nodes: number
@@ -51,8 +46,43 @@ export interface Summary {
   conflictingIds: number[]
   crashes: { node: number; at: number; cause: string }[]
   flows: FlowSummary[]
+  floods?: FloodSummary
+}
+
+/** What the boards really ran. */
+export interface Setup {
+  /** Where boards differ, each of these two names all that ran, as in "aodv + aomdv". */
+  protocol: string
+  link: string
+  /** These two are true if they hold for every board. */
+  strict: boolean
+  encrypted: boolean
+  /** Those of the two that hold for only some boards. */
+  partly?: ("strict" | "encrypted")[]
+}
+
+export interface BoardCosts {
   boards: BoardSummary[]
+  /** The nodes that have slept. */
+  sleepers: number[]
+  /** The worst first. */
   saturated: Saturation[]
+}
+
+export interface BoardSummary {
+  id: number
+  cpuMs: number
+  awakeMs: number
+  averageMa: number
+}
+
+/** A board that could not keep up. */
+export interface Saturation {
+  node: number
+  /** The seconds in which it computed nearly all the time. */
+  seconds: number
+  /** Frames that its bridge had no room for. */
+  lostFrames: number
 }
 
 export interface FlowSummary {
@@ -97,10 +127,12 @@ export class Results {
   private readonly conflictingIds = new Set<number>()
   private readonly crashes: Summary["crashes"] = []
   private readonly census?: PathCensus
+  private readonly floods: FloodCensus
   private airTimeUs = 0
 
   constructor(private readonly scenario: Scenario) {
     this.flows = scenario.flows.map(flow => new FlowTally(flow.from, flow.to))
+    this.floods = new FloodCensus(scenario.nodes)
     if (scenario.countPaths) this.census = new PathCensus()
   }
 
@@ -111,9 +143,11 @@ export class Results {
         return this.addTransmission(event.transmission)
       case "sent":
         this.counts.sent++
+        this.floods.add(event)
         this.flowOf(event.message).sent++
         return
       case "delivered":
+        this.floods.add(event)
         return this.addDelivery(event.message, event.first, event.timeUs)
       case "lost":
         this.drops[event.reason] = (this.drops[event.reason] ?? 0) + 1
@@ -140,19 +174,17 @@ export class Results {
     }
   }
 
-  summary(boards: Board[], nowUs: number): Summary {
+  summary(setup: Setup, costs: BoardCosts): Summary {
     const { scenario, counts, delays, framesByKind } = this
     const delivered = delays.count
     const controlFrames = sum(framesByKind.filter((_, kind) => isControl(kind)))
     const frames = framesByKind.flatMap((count, kind) => (count > 0 ? [[kindName(kind), count]] : []))
+    const floods = this.floods.summary()
     return {
-      protocol: scenario.protocol,
-      strict: scenario.strict,
+      ...setup,
       radio: scenario.radio.name,
-      link: scenario.link,
       engine: scenario.engine,
       cpu: scenario.cpu,
-      encrypted: scenario.encrypted,
       seed: scenario.seed,
       duration: scenario.duration,
       nodes: scenario.nodes.length,
@@ -189,8 +221,8 @@ export class Results {
         meanDelayMs: toMs(flow.delayUs / flow.delivered),
         longestGapMs: toMs(flow.longestGapUs),
       })),
-      boards: boards.map(board => summaryOf(board, nowUs)),
-      saturated: saturationsOf(boards),
+      ...(floods && { floods }),
+      ...costs,
     }
   }
 

@@ -1,32 +1,44 @@
 // A run's summary, for a person.
 
-import type { Summary } from "../../sim/run/results.js"
+import { BATTERY_CAVEAT } from "../../sim/board/chip/battery.js"
+import type { FlowSummary, Summary } from "../../sim/run/results.js"
 import type { Scenario } from "../../sim/scenario/types.js"
 import { counted, milliseconds, number, percent, spaced } from "../../files/figures.js"
 import { printable } from "../../files/wording.js"
 import { formatTable } from "../../files/text-table.js"
+import {
+  batteryWords,
+  busiestWords,
+  cpuWords,
+  floodWords,
+  protocolWords,
+  radioWords,
+  reachOf,
+  saturationWords,
+} from "../observe/summary-words.js"
 
 const MAX_FLOWS_SHOWN = 10
 
 export function formatSummary(scenario: Scenario, summary: Summary, timeline: string[][]): string {
-  const tables = [timeline, totals(summary), flowRows(scenario, summary)].filter(rows => rows.length > 0)
+  const nameOf = (id: number | "all") => scenario.nodes.find(node => node.id === id)?.name
+  const subject = (id: number): string => nameOf(id) ?? `node ${id}`
+  const rows = [...totals(summary, subject), ...boardRows(summary, subject)]
+  const tables = [timeline, rows, flowRows(summary, nameOf)].filter(rows => rows.length > 0)
   return [heading(scenario.name, summary), ...tables.map(formatTable)].join("\n\n")
 }
 
-function heading(
-  name: string,
-  { nodes, duration, protocol, strict, radio, link, encrypted, engine, seed }: Summary,
-): string {
+function heading(name: string, summary: Summary): string {
+  const { nodes, duration, engine, seed } = summary
   return [
     `${name}: ${counted(nodes, "node")} for ${duration} s, seed ${seed}`,
-    `${protocol}${strict ? " (strict)" : ""} on ${radio}, ${link}, ${encrypted ? "encrypted" : "open"}, ${engine} engine`,
+    `${protocolWords(summary)} on ${radioWords(summary)}, ${engine} engine, ${cpuWords(summary)}`,
   ]
     .map(printable)
     .join("\n")
 }
 
 /** A row that would say "none" is left out. */
-function totals(summary: Summary): string[][] {
+function totals(summary: Summary, subject: (id: number) => string): string[][] {
   const { sent, delivered, confirmed, failed } = summary
   const perDelivery =
     delivered > 0 ? ` (${summary.controlFramesPerDelivery.toFixed(2)} for each delivery)` : ""
@@ -35,6 +47,7 @@ function totals(summary: Summary): string[][] {
       sent > 0
         ? `${number(delivered)} of ${counted(sent, "message")} (${percent(delivered / sent)})`
         : "nothing was sent",
+    Floods: floodWords(summary, subject),
     Dropped: tally(summary.drops),
     "In flight": summary.inFlight > 0 && `${number(summary.inFlight)} when the run ended`,
     Reliable:
@@ -59,13 +72,24 @@ function totals(summary: Summary): string[][] {
   return Object.entries(rows).flatMap(([label, text]) => (text ? [[label, text]] : []))
 }
 
-function flowRows({ nodes }: Scenario, summary: Summary): string[][] {
+function boardRows(summary: Summary, subject: (id: number) => string): string[][] {
+  const busiest = busiestWords(summary, subject)
+  const battery = batteryWords(summary, subject)
+  if (summary.sleepers.length > 0) battery.push(BATTERY_CAVEAT)
+  return [
+    ...(busiest ? [["Busiest", busiest]] : []),
+    ...battery.map((line, index) => [index === 0 ? "Battery" : "", line]),
+    ...saturationWords(summary, subject).map(line => ["Warning", line]),
+  ]
+}
+
+function flowRows(summary: Summary, nameOf: (id: number | "all") => string | undefined): string[][] {
+  const share = (flow: FlowSummary): number =>
+    flow.to === "all" ? reachOf(flow, summary) : flow.delivered / flow.sent
   const flows = summary.flows.filter(flow => flow.sent > 0)
   if (flows.length === 0) return []
   const tooMany = flows.length > MAX_FLOWS_SHOWN
-  if (tooMany)
-    flows.sort((a, b) => a.delivered / a.sent - b.delivered / b.sent || b.meanDelayMs - a.meanDelayMs)
-  const nameOf = (id: number | "all") => nodes.find(node => node.id === id)?.name ?? id
+  if (tooMany) flows.sort((a, b) => share(a) - share(b) || b.meanDelayMs - a.meanDelayMs)
   return [
     [
       tooMany ? `Worst ${MAX_FLOWS_SHOWN} of ${flows.length} flows` : "Flow",
@@ -76,8 +100,8 @@ function flowRows({ nodes }: Scenario, summary: Summary): string[][] {
     ...flows
       .slice(0, MAX_FLOWS_SHOWN)
       .map(flow => [
-        `${nameOf(flow.from)} → ${nameOf(flow.to)}`,
-        `${number(flow.delivered)} of ${number(flow.sent)}`,
+        `${nameOf(flow.from) ?? flow.from} → ${nameOf(flow.to) ?? flow.to}`,
+        `${number(flow.delivered)} of ${number(flow.sent)}${flow.to === "all" ? `, to ${percent(share(flow))} of nodes` : ""}`,
         flow.delivered > 0 ? milliseconds(flow.meanDelayMs) : "-",
         flow.delivered > 1 ? milliseconds(flow.longestGapMs) : "-",
       ]),

@@ -18,7 +18,7 @@ const IDLE_RECORD = Buffer.from([1, 0, 0xff])
 
 export interface BytecodeOptions extends Omit<VmOptions, "flash"> {
   /** The program in the flash store. Only a board that starts with some uptime needs it again. */
-  image?: Uint8Array
+  image?: Buffer
 }
 
 /** Runs a flash store's program in a real DeviceScript VM, on virtual time. */
@@ -43,6 +43,10 @@ export class BytecodeFirmware implements Firmware {
     public flash: Uint8Array,
     private readonly options: BytecodeOptions = {},
   ) {}
+
+  get image(): Buffer | undefined {
+    return this.options.image
+  }
 
   boot(machine: Machine): void {
     this.machine = machine

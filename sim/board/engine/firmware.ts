@@ -30,6 +30,8 @@ export interface Machine {
 export interface Firmware {
   /** `ReadyFlag`s that its program must be sent, whether or not the run wants them. */
   readonly readyFlags?: number
+  /** The program that it was given, if it runs bytecode. */
+  readonly image?: Buffer
   boot(machine: Machine): void
   halt(): void
   socketOpened(): void

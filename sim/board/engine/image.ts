@@ -37,12 +37,14 @@ export interface Observers {
 }
 
 export function observersIn(image: Buffer): Observers {
-  const start = image.readUInt32LE(HeaderAt.Functions)
-  const length = image.readUInt32LE(HeaderAt.Functions + 4) / FunctionAt.End
-  const functions = Array.from({ length }, (_, index) => start + index * FunctionAt.End)
+  const functions = descriptorsIn(image)
   const marked = functions.filter(at => nameOf(image, at).endsWith(OBSERVER_SUFFIX))
   if (marked.length > 0) return { offsets: marked, complete: true }
   return { offsets: functions.filter(at => nameOf(image, at) === FIRST_RELEASE_OBSERVER), complete: false }
+}
+
+export function functionNamesIn(image: Buffer): string[] {
+  return descriptorsIn(image).map(at => nameOf(image, at))
 }
 
 export function isImagePath(path: string): boolean {
@@ -59,6 +61,12 @@ export function readImage(file: string): Buffer {
   if (image.length < HeaderAt.End || !image.subarray(0, MAGIC.length).equals(MAGIC))
     throw new InputError("this is not an image that `devs build` made", { file })
   return image
+}
+
+function descriptorsIn(image: Buffer): number[] {
+  const start = image.readUInt32LE(HeaderAt.Functions)
+  const length = image.readUInt32LE(HeaderAt.Functions + 4) / FunctionAt.End
+  return Array.from({ length }, (_, index) => start + index * FunctionAt.End)
 }
 
 function nameOf(image: Buffer, descriptor: number): string {

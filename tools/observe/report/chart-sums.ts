@@ -11,7 +11,7 @@ export const MAX_CHARTED_FLOWS = 500
 
 /** Delivery, delay and air time, summed over equal spans of the run. */
 export class ChartSums {
-  private readonly spanS: number
+  readonly spanS: number
   private readonly spans: number
   private readonly all: Traffic
   private readonly flows: Traffic[] = []

@@ -7,6 +7,7 @@ import type { Simulation } from "../../../sim/simulation.js"
 import { ChartSums, MAX_CHARTED_FLOWS } from "./chart-sums.js"
 import { Journeys } from "./journeys.js"
 import { layOut } from "./layout.js"
+import { Loads } from "./loads.js"
 import { rounded, secondsOf } from "./rounding.js"
 import type { Mark, RunData } from "./run-data.js"
 import { Tables } from "./tables.js"
@@ -22,6 +23,7 @@ const WAYPOINT_BUDGET = 30_000
 export class Recorder {
   private readonly tables: Tables
   private readonly sums: ChartSums
+  private readonly loads: Loads
   private readonly links: UsedLinks
   private readonly journeys: Journeys
   private readonly marks = new EvenSample<Mark>(
@@ -41,6 +43,7 @@ export class Recorder {
     scenario.flows.forEach(({ from, to }, flow) => this.addFlow(from, to === "all" ? EVERYONE : to, flow))
     this.tables = new Tables(scenario)
     this.sums = new ChartSums(scenario.duration)
+    this.loads = new Loads(simulation, this.sums.spanS)
     this.links = new UsedLinks(simulation, ({ from, to, flows, usedUs }, nowUs) => {
       const [at, idleS] = [secondsOf(nowUs), secondsOf(nowUs - usedUs)]
       this.marks.add({ at, kind: "range", node: from, neighbour: to, idleS, flows: [...flows] })
@@ -89,6 +92,7 @@ export class Recorder {
         .map(lost => (lost.flow < summary.flows.length ? lost : { ...lost, flow: -1 }))
         .sort((a, b) => a.at - b.at),
       charts: this.sums.data(),
+      loads: this.loads.data(),
       thinned,
     }
   }

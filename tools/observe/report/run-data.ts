@@ -21,6 +21,8 @@ export interface RunData {
   marks: Mark[]
   lost: LostMessage[]
   charts: ChartData
+  /** Left out if computing took no time. */
+  loads?: LoadData
   /** A sentence for each kind of detail that was thinned to keep the page small. */
   thinned: string[]
 }
@@ -77,6 +79,12 @@ export interface ChartData {
   /** By flow, for the first flows only. */
   flows: (Traffic | null)[]
   airMs: { data: number[]; control: number[]; acks: number[] }
+}
+
+/** For each node, in the order of `nodes`: the percentage of each span for which it computed. */
+export interface LoadData {
+  spanS: number
+  percents: number[][]
 }
 
 export interface Traffic {

@@ -1,4 +1,4 @@
-// The four charts: each path's MP, delivery, delay and air time.
+// The charts: each path's MP, delivery, delay, air time and the load of the CPUs.
 
 import type { RoutePath, Traffic } from "../../observe/report/run-data.js"
 import { html } from "../common/dom.js"
@@ -8,7 +8,7 @@ import type { Player } from "./player.js"
 const DASHES = [undefined, [6, 3], [2, 3], [9, 3, 2, 3], undefined, [6, 3]]
 
 export function charts(player: Player): HTMLElement {
-  const drawings = [paths, delivery, delay, airTime]
+  const drawings = [paths, delivery, delay, airTime, ...(player.replay.data.loads ? [cpuLoad] : [])]
   return html(
     "div",
     { class: "columns" },
@@ -90,6 +90,23 @@ function airTime(player: Player): Drawing {
   }
 }
 
+function cpuLoad({ replay }: Player): Drawing {
+  const { spanS, percents } = replay.data.loads!
+  const spans = percents[0].map((_, span) => percents.map(node => node[span]))
+  const lines = {
+    "Busiest board": spans.map(loads => loads.reduce((most, load) => Math.max(most, load))),
+    "Mean of all": spans.map(loads => loads.reduce((sum, load) => sum + load) / loads.length),
+  }
+  return {
+    title: "CPU load",
+    caption: `The share of each ${Number(spanS.toPrecision(2))} s for which a board computed, by the model.`,
+    times: spans.map((_, span) => middleOf(span, spanS, replay.duration)),
+    lines: Object.entries(lines).map(([label, values], i) => ({ label, values, ...styleOf(i) })),
+    top: 100,
+    unit: "%",
+  }
+}
+
 function trafficLines(
   player: Player,
   measure: (traffic: Traffic, span: number) => number,
@@ -119,7 +136,11 @@ function styleOf(index: number): Pick<Line, "colour" | "dashes"> {
 
 function middles({ replay: { data, duration } }: Player): number[] {
   const { spanS, all } = data.charts
-  return all.lost.map((_, i) => (i * spanS + Math.min((i + 1) * spanS, duration)) / 2)
+  return all.lost.map((_, i) => middleOf(i, spanS, duration))
+}
+
+function middleOf(span: number, spanS: number, duration: number): number {
+  return (span * spanS + Math.min((span + 1) * spanS, duration)) / 2
 }
 
 function spanOf({ replay }: Player): string {

@@ -2,6 +2,7 @@
 
 import type { RunData } from "../../observe/report/run-data.js"
 import { number, percent } from "../../../files/figures.js"
+import { saturationWords } from "../../observe/summary-words.js"
 import { html } from "../common/dom.js"
 import { notice, pageData, showPage } from "../common/shell.js"
 import { MapView } from "../common/map.js"
@@ -24,6 +25,7 @@ showPage(
   data.name,
   subtitle(data.summary),
   headlines(data.summary),
+  notice("Some boards could not keep up.", saturationWords(data.summary, player.replay.subject)),
   notice("This run is large, so its detail is thinned. Totals and charts count everything.", data.thinned),
   html(
     "div",
@@ -51,6 +53,7 @@ function map(): HTMLElement {
       ["alternate", "Alternate"],
       ["end", "Flow's ends"],
       ["down", "Down"],
+      ...(data.loads ? [["load", "CPU load"] as [string, string]] : []),
     ],
     onSelect: node => player.selectNode(node),
   })

@@ -4,6 +4,7 @@ import { type Child, html, refill } from "../common/dom.js"
 import { dbm, seconds } from "../common/format.js"
 import { mpMeter } from "../common/mp-colour.js"
 import { plainTable } from "../common/table.js"
+import { boardLine } from "./boards.js"
 import { nodeLink } from "./flow-panel.js"
 import type { Player } from "./player.js"
 
@@ -34,6 +35,7 @@ function describe(player: Player, node: number): Child {
       `At ${seconds(state.time)}`,
       replay.data.toScale && `, at x ${x.toFixed(0)} m, y ${y.toFixed(0)} m`,
     ),
+    boardLine(player, node),
   ]
   if (replay.upSince(node, state.time) === undefined)
     return [heading, html("p", {}, html("b", { class: "alarm" }, "It is down."))]

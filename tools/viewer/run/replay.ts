@@ -38,6 +38,7 @@ export class Replay {
   readonly duration: number
   readonly hasPathMp: boolean
   private readonly tracks
+  private readonly loads
   private readonly power
   private readonly neighbours
   private readonly routes
@@ -46,6 +47,7 @@ export class Replay {
     this.name = namerOf(data.nodes)
     this.duration = data.summary.duration
     this.tracks = new Map(data.nodes.map(node => [node.id, node.track]))
+    this.loads = new Map(data.nodes.map(({ id }, place) => [id, data.loads?.percents[place]]))
     this.power = indexOf(data.power)
     this.neighbours = indexOf(data.neighbours)
     this.routes = indexOf(data.routes)
@@ -71,6 +73,17 @@ export class Replay {
 
   position(node: number, time: number): Position {
     return positionAt(this.tracks.get(node) ?? [], time)
+  }
+
+  /** "node 3", or its name. */
+  readonly subject = (node: number): string =>
+    this.name(node) === String(node) ? `node ${node}` : this.name(node)
+
+  /** The share of that span of the run for which the node computed; undefined if computing took no time. */
+  load(node: number, time: number): number | undefined {
+    const percents = this.loads.get(node)
+    if (!percents || !this.data.loads) return undefined
+    return percents[Math.min(Math.floor(time / this.data.loads.spanS), percents.length - 1)] / 100
   }
 
   /** When the node last started; undefined while it is off. */

@@ -3,6 +3,7 @@
 import type { LostMessage } from "../../observe/report/run-data.js"
 import { number, spaced } from "../../../files/figures.js"
 import type { Scene, SceneLink, ScenePath, Spot } from "../common/scene.js"
+import "./load.css"
 import type { Player } from "./player.js"
 import { countUntil } from "./replay.js"
 
@@ -31,12 +32,19 @@ export function sceneOf(player: Player): Scene {
         ends.has(id) ? "end" : !involved.has(id) && "faint",
         replay.upSince(id, time) === undefined && "down",
         id === state.node && "selected",
+        loadLook(replay.load(id, time)),
       ],
     })),
     ...linksOf(player),
     paths,
     spots: lost ? [lossSpot(player, lost, 0)] : spotsOf(player),
   }
+}
+
+/** In tenths, as load.css has them. */
+function loadLook(load = 0): string | false {
+  const tenths = Math.round(10 * load)
+  return tenths > 0 && `load-${tenths}`
 }
 
 function pathsOf({ replay, state }: Player, flow: number): ScenePath[] {

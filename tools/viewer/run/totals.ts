@@ -2,27 +2,17 @@
 
 import type { Summary } from "../../../sim/run/results.js"
 import { counted, milliseconds, number, percent, spaced } from "../../../files/figures.js"
+import { cpuWords, protocolWords, radioWords, reachOf } from "../../observe/summary-words.js"
 import { type Child, html } from "../common/dom.js"
 import { card, type Headline } from "../common/shell.js"
 import { type Column, sortableTable } from "../common/table.js"
+import { boardTable } from "./boards.js"
 import type { Player } from "./player.js"
 
-export function subtitle({
-  protocol,
-  strict,
-  radio,
-  link,
-  encrypted,
-  nodes,
-  duration,
-  seed,
-  engine,
-}: Summary): string {
-  const setting = [
-    `${protocol}${strict ? " (strict)" : ""}`,
-    `${radio}, ${link}, ${encrypted ? "encrypted" : "open"}`,
-  ]
-  return [...setting, counted(nodes, "node"), `${duration} s`, `seed ${seed}`, engine]
+export function subtitle(summary: Summary): string {
+  const { nodes, duration, seed, engine } = summary
+  const setting = [protocolWords(summary), radioWords(summary)]
+  return [...setting, counted(nodes, "node"), `${duration} s`, `seed ${seed}`, engine, cpuWords(summary)]
     .map(part => part.replace(/ /g, "\u00a0"))
     .join(" · ")
 }
@@ -42,6 +32,9 @@ export function headlines(summary: Summary): Headline[] {
       note: inFlight > 0 ? `${number(inFlight)} in flight` : undefined,
       alarm: lost > 0,
     },
+    ...(summary.floods
+      ? [{ label: "Floods reached", value: percent(summary.floods.reach), note: "of the other nodes" }]
+      : []),
     { label: "Mean delay", value: delivered > 0 ? milliseconds(summary.meanDelayMs) : "–" },
     { label: "Routing frames", value: number(summary.controlFrames) },
     { label: "Discoveries", value: number(summary.routeDiscoveries) },
@@ -70,6 +63,7 @@ export function tables(player: Player): Child {
   )
   return [
     summary.flows.length > 0 && card("Flows", "", flowTable(player)),
+    boardTable(player),
     html(
       "div",
       { class: "columns thirds" },
@@ -109,7 +103,11 @@ function flowTable(player: Player): HTMLElement {
       },
       figure("Sent", flow => flow.sent, number),
       figure("Delivered", flow => flow.delivered, number),
-      figure("Share", flow => flow.delivered / (flow.sent || 1), percent),
+      figure(
+        "Share",
+        flow => (flow.to === "all" ? reachOf(flow, replay.data.summary) : flow.delivered / (flow.sent || 1)),
+        percent,
+      ),
       figure("Mean delay", flow => flow.meanDelayMs, milliseconds),
       figure("Longest gap", flow => flow.longestGapMs, milliseconds),
     ],
