@@ -7,12 +7,16 @@ export function addGatewayCommand(program: Command): void {
   const command = program
     .command("gateway")
     .description("pass messages between a gateway board on USB and MQTT, or JSON lines")
-    .option("--offline-after <seconds>", "of silence, after which a node is offline", positiveNumber, 60)
+    .option(
+      "--offline-after <seconds>",
+      "of silence, after which a node is offline (default: 60, or more for one that reports less often)",
+      positiveNumber,
+    )
   addLineFlags(command)
     .optionsGroup("The broker:")
     .option("--mqtt <url>", "mqtt://, mqtts://, ws:// or wss://; without it, JSON lines")
     .option("--topic <prefix>", "the start of every topic", "mpmesh")
-    .option("--queue <folder>", "where messages wait while the broker is away", "mpmesh-queue")
+    .option("--queue <folder>", "where messages wait while the broker is away (default: mpmesh-queue)")
     .option(
       "--queue-size <MiB>",
       "past this, the oldest are dropped and reported",

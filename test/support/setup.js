@@ -1,6 +1,11 @@
+import { tmpdir, userInfo } from "node:os"
+import { join } from "node:path"
 import { setImmediate } from "node:timers/promises"
 import { afterEach } from "vitest"
 import "../../sim/board/engine/buffer-methods.js"
 
 // Simulations are synchronous. A worker that never yields misses the runner's replies, and times out.
 afterEach(() => setImmediate())
+
+// A test must never find a gateway that its user is running.
+process.env.MPMESH_RUN_DIR = join(tmpdir(), `mpmesh-test-run-${userInfo().username}`)

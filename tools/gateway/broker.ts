@@ -41,8 +41,6 @@ export function brokerOf(flags: BrokerFlags): { client: IClientOptions; name: st
     unescaped(url.password) ??
     (process.env.MPMESH_MQTT_PASSWORD || undefined)
   if (password !== undefined && username === undefined) throw new InputError("a password needs a --username")
-  // The same from run to run, so that the broker finds the session; 23 characters is all that it must accept.
-  const digest = createHash("sha256").update(`${hostname()} ${flags.topic}`).digest("hex")
   return {
     name: `${protocol}://${url.host}`,
     client: {
@@ -50,7 +48,7 @@ export function brokerOf(flags: BrokerFlags): { client: IClientOptions; name: st
       hostname: url.hostname.replace(/^\[|\]$/g, ""),
       port: Number(url.port) || DEFAULT_PORTS[protocol],
       ...(protocol.startsWith("ws") && { path: url.pathname + url.search }),
-      clientId: flags.clientId ?? `mpmesh${digest.slice(0, 16)}`,
+      clientId: flags.clientId ?? clientIdOf(flags.topic, 1),
       username,
       password,
       ca: read(flags.ca),
@@ -58,6 +56,12 @@ export function brokerOf(flags: BrokerFlags): { client: IClientOptions; name: st
       key: read(flags.key),
     },
   }
+}
+
+/** The same from run to run, so that the broker finds the session; 23 characters is all that it must accept. */
+export function clientIdOf(topic: string, seat: number): string {
+  const digest = createHash("sha256").update(`${hostname()} ${topic}${seat > 1 ? `#${seat}` : ""}`)
+  return `mpmesh${digest.digest("hex").slice(0, 16)}`
 }
 
 function unescaped(text: string): string | undefined {

@@ -8,95 +8,161 @@ import {
   UsbAt,
   UsbType,
 } from "../../src/programs/usb/messages.js"
+import { Reason, reasonName } from "../../src/wire/events.js"
 import { EVERYONE } from "../../src/wire/frame.js"
-import type { Command } from "./events.js"
+import type { Command, GatewayEvent } from "./events.js"
 import type { GatewayCore, GatewayFeature } from "./feature.js"
+import { Seeker } from "./seeker.js"
 
-const MAX_WAITING_COMMANDS = 256
-/** The board holds each command until it ends, in a heap of 64 KiB. */
-const MAX_RUNNING_COMMANDS = 4
+const MAX_WAITING_COMMANDS = 4096
+/**
+ * The board holds each command until it ends, in a heap of 64 KiB. So many go to it on the chance that their nodes
+ * are there, and more only to nodes that it has found.
+ */
+const MAX_BLIND_COMMANDS = 4
+const MAX_REACHED_COMMANDS = 4
+/** Longer commands wait for a route, and share `MAX_MESSAGE_BYTES`. */
+const SHORT_BYTES = 200
 /** How long a command may wait for its turn, and then for its result. */
 const COMMAND_TIMEOUT_MS = 120_000
+/** As long as the board itself would look for a route. */
+const NO_ROUTE_MS = 30_000
 
 interface Pending extends Command {
-  deadlineMs: number
+  /** When it came or, once it runs, when it went to the board. */
+  sinceMs: number
+  /** Whether it went with no route known. */
+  blind?: boolean
 }
 
 /** Hands commands to the board, as fast as it can hold them, and ends each in one result. */
 export class Commands implements GatewayFeature {
-  readonly wants = Feature.Messages
-  private waiting: Pending[] = []
+  readonly wants = Feature.Messages | Feature.Routes
+  /** For each node, in order. One at a time runs, which keeps that order. */
+  private readonly waiting = new Map<Command["node"], Pending[]>()
+  private waitingCount = 0
   private readonly running = new Map<number, Pending>()
+  private readonly online = new Set<number>()
+  private readonly seeker: Seeker
   /** It starts anywhere, so that a result which the board kept for an earlier run is not taken for ours. */
   private commandNumber = randomInt(0x10000)
 
-  constructor(private readonly gateway: GatewayCore) {}
+  constructor(private readonly gateway: GatewayCore) {
+    this.seeker = new Seeker(gateway)
+  }
 
   started(): void {
+    this.seeker.forgetAll()
     this.abandonRunning("the gateway board restarted")
   }
 
   command(command: Command): boolean {
-    if (this.waiting.length >= MAX_WAITING_COMMANDS) {
+    if (this.waitingCount >= MAX_WAITING_COMMANDS) {
       this.gateway.finish(command, `not sent: ${MAX_WAITING_COMMANDS} commands are waiting already`)
-    } else {
-      this.waiting.push({ ...command, deadlineMs: this.gateway.now() + COMMAND_TIMEOUT_MS })
-      this.dispatch()
+      return true
     }
+    const queue = this.waiting.get(command.node) ?? []
+    queue.push({ ...command, sinceMs: this.gateway.now() })
+    this.waiting.set(command.node, queue)
+    this.waitingCount++
+    this.tryToStart(queue[0])
     return true
   }
 
   message(message: Buffer, timeMs: number): void {
-    if (message[UsbAt.Type] !== UsbType.Result || message.length < ResultAt.Reason) return
-    const number = message.readUInt16LE(ResultAt.Command)
-    const command = this.running.get(number)
-    if (!command) return
-    this.running.delete(number)
-    const error = message.toString("utf8", ResultAt.Reason) || undefined
-    if (!error && command.node !== "all") this.gateway.heard(command.node, timeMs)
-    this.gateway.finish(command, error)
-    this.dispatch()
+    if (message[UsbAt.Type] === UsbType.Result && message.length >= ResultAt.Reason)
+      this.ended(message, timeMs)
+    else if (message[UsbAt.Type] === UsbType.Message) return
+    else this.seeker.answered(message)
+    for (const [first] of this.waiting.values()) this.tryToStart(first)
+  }
+
+  event(event: GatewayEvent): void {
+    if (event.type === "state") this.online[event.online ? "add" : "delete"](event.node)
   }
 
   tick(): void {
-    const { gateway } = this
-    const now = gateway.now()
-    while (this.waiting.length > 0 && this.waiting[0].deadlineMs <= now) {
-      const reason = gateway.present ? "earlier commands took too long" : "the gateway board is away"
-      gateway.finish(this.waiting.shift()!, `not sent: ${reason}`)
-    }
-    for (const [number, command] of this.running) {
-      if (command.deadlineMs > now) continue
-      this.running.delete(number)
+    const { gateway, running } = this
+    for (const [number, command] of running) {
+      if (gateway.now() - command.sinceMs < COMMAND_TIMEOUT_MS) continue
+      running.delete(number)
       gateway.finish(command, "outcome unknown: the gateway board did not report")
     }
-    this.dispatch()
+    for (const queue of this.waiting.values()) {
+      for (let reason; queue.length > 0 && (reason = this.whyHopeless(queue[0]));)
+        gateway.finish(this.takeFirst(queue[0].node), reason)
+      if (queue.length > 0) this.tryToStart(queue[0])
+    }
+    this.seekRoutes()
   }
 
   stop(): void {
     this.abandonRunning("the gateway stopped")
-    for (const command of this.waiting.splice(0))
+    for (const command of [...this.waiting.values()].flat())
       this.gateway.finish(command, "not sent: the gateway stopped")
+    this.waiting.clear()
   }
 
-  /** One command at a time for each node keeps them in order, and a dead node from holding up the rest. */
-  private dispatch(): void {
-    while (this.gateway.present && this.running.size < MAX_RUNNING_COMMANDS) {
-      const running = [...this.running.values()]
-      const next = this.waiting.findIndex(({ node }) => !running.some(other => other.node === node))
-      if (next < 0) return
-      const command = this.waiting[next]
-      const heldBytes = running.reduce((sum, { payload }) => sum + payload.length, command.payload.length)
-      if (heldBytes > MAX_MESSAGE_BYTES) return
-      const number = (this.commandNumber = (this.commandNumber + 1) & 0xffff)
-      const message = newUsbMessage(UsbType.Command, CommandAt.Payload + command.payload.length)
-      message.writeUInt16LE(number, CommandAt.Command)
-      message.writeUInt16LE(command.node === "all" ? EVERYONE : command.node, CommandAt.To)
-      command.payload.copy(message, CommandAt.Payload)
-      if (!this.gateway.send(message)) return
-      this.waiting.splice(next, 1)
-      this.running.set(number, { ...command, deadlineMs: this.gateway.now() + COMMAND_TIMEOUT_MS })
-    }
+  private ended(result: Buffer, timeMs: number): void {
+    const number = result.readUInt16LE(ResultAt.Command)
+    const command = this.running.get(number)
+    if (!command) return
+    this.running.delete(number)
+    const error = result.toString("utf8", ResultAt.Reason) || undefined
+    if (!error && command.node !== "all") this.gateway.heard(command.node, timeMs)
+    this.gateway.finish(command, error)
+  }
+
+  private whyHopeless({ node, sinceMs }: Pending): string | undefined {
+    const waitedMs = this.gateway.now() - sinceMs
+    const isRunning = [...this.running.values()].some(other => other.node === node)
+    if (waitedMs >= NO_ROUTE_MS && !isRunning && this.seemsDead(node)) return reasonName(Reason.NoRoute)
+    if (waitedMs < COMMAND_TIMEOUT_MS) return undefined
+    return `not sent: ${this.gateway.present ? "earlier commands took too long" : "the gateway board is away"}`
+  }
+
+  /** Nodes that are online go first. A command whose node has died on the way gives its room to one that needs it. */
+  private seekRoutes(): void {
+    const { seeker, online } = this
+    const waiting = [...this.waiting.keys()].filter(node => node !== "all")
+    const running = [...this.running.values()].flatMap(({ node, blind }) =>
+      blind || node === "all" ? [] : node,
+    )
+    const dead = running.find(node => seeker.seemsDead(node))
+    if (dead !== undefined && waiting.some(node => seeker.isReachable(node) && !running.includes(node)))
+      seeker.giveUp(dead)
+    seeker.seek([...running, ...waiting.sort((a, b) => Number(online.has(b)) - Number(online.has(a)))])
+  }
+
+  private tryToStart(command: Pending): void {
+    const { gateway, running } = this
+    const { node, payload } = command
+    const others = [...running.values()]
+    if (!gateway.present || others.some(other => other.node === node)) return
+    const blind = node !== "all" && !this.seeker.isReachable(node)
+    const alike = others.filter(other => other.blind === blind).length
+    if (alike >= (blind ? MAX_BLIND_COMMANDS : MAX_REACHED_COMMANDS)) return
+    if (blind && gateway.offers(Feature.Routes) && (isLong(command) || this.seemsDead(node))) return
+    const longBytes = others.filter(isLong).reduce((sum, other) => sum + other.payload.length, payload.length)
+    if (isLong(command) && longBytes > MAX_MESSAGE_BYTES) return
+
+    const number = (this.commandNumber = (this.commandNumber + 1) & 0xffff)
+    const message = newUsbMessage(UsbType.Command, CommandAt.Payload + payload.length)
+    message.writeUInt16LE(number, CommandAt.Command)
+    message.writeUInt16LE(node === "all" ? EVERYONE : node, CommandAt.To)
+    payload.copy(message, CommandAt.Payload)
+    if (gateway.send(message)) running.set(number, { ...this.takeFirst(node), sinceMs: gateway.now(), blind })
+  }
+
+  private seemsDead(node: Command["node"]): boolean {
+    return node !== "all" && this.seeker.seemsDead(node)
+  }
+
+  private takeFirst(node: Command["node"]): Pending {
+    const queue = this.waiting.get(node)!
+    if (queue.length === 1) this.waiting.delete(node)
+    this.waitingCount--
+    return queue.shift()!
   }
 
   private abandonRunning(reason: string): void {
@@ -104,3 +170,5 @@ export class Commands implements GatewayFeature {
     this.running.clear()
   }
 }
+
+const isLong = ({ payload }: Command): boolean => payload.length > SHORT_BYTES

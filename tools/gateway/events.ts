@@ -1,6 +1,6 @@
 // What the gateway tells the world: each of these is one JSON line, or one MQTT publication.
 
-export type GatewayEvent = MessageEvent | StateEvent | ResultEvent | OverflowEvent
+export type GatewayEvent = MessageEvent | StateEvent | ResultEvent | OverflowEvent | HealthEvent
 
 export interface MessageEvent {
   type: "message"
@@ -41,6 +41,24 @@ export interface OverflowEvent {
   /** Which queue was full. */
   queue: "board" | "disk"
   lost: number
+}
+
+/** How a node is, in its own words. */
+export interface HealthEvent {
+  type: "health"
+  time: string
+  node: number
+  role: "gateway" | "relay" | "leaf"
+  /** Toward a gateway, the primary first. `mp` is the whole path's. */
+  nextHops: { id: number; mp: number }[]
+  /** Its next hops and its strongest other neighbours, as it hears them. `mp` is the link's. */
+  neighbours: { id: number; rssiDbm: number; loss: number; mp: number }[]
+  batteryV?: number
+  uptimeS: number
+  /** The hash of its program's image, in hex. */
+  version?: string
+  /** Since it started, modulo 65,536. */
+  counters: Record<string, number>
 }
 
 export interface Command {

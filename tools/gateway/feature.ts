@@ -6,8 +6,8 @@ import type { Command, GatewayEvent, MessageEvent } from "./events.js"
 
 /** What the gateway asks of a feature. Each part is optional. */
 export interface GatewayFeature {
-  /** Whose USB messages it takes. The board hears of it, and `message` gets those of that range. */
-  readonly wants?: Feature
+  /** The sum of the `Feature`s whose USB messages `message` is to get. The board hears of it. */
+  readonly wants?: number
   /** The board has introduced itself. If it did before, it has restarted and lost all that it was sent. */
   started?(board: BoardIdentity): void
   /** The board hears that the message is taken once this returns. `timeMs` is when the board queued it. */
@@ -30,6 +30,8 @@ export interface GatewayCore {
   readonly identity: BoardIdentity | undefined
   /** Whether the board is answering. */
   readonly present: boolean
+  /** Where a feature may keep a file between runs: the disk queue's folder, if there is one. */
+  readonly folder: string | undefined
   /** Milliseconds since 1970, on the clock that the board lives by, which in a simulation is not this computer's. */
   now(): number
   /** Whether the board's program has this feature. */
@@ -44,6 +46,10 @@ export interface GatewayCore {
   heard(node: number, timeMs: number): void
   /** The node may well be silent for this long, and is offline only if it is for longer. */
   allowSilence(node: number, ms: number): void
+  /** The node reports its health this often, even if it has nothing else to say. */
+  expectHealth(node: number, everyMs: number): void
+  /** The node is offline, however short its silence. */
+  lost(node: number): void
   /** Sends a command, which ends in a `result` event. */
   command(command: Command): void
   /** Emits a command's one result. */

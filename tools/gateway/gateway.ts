@@ -14,7 +14,10 @@ import { FEATURES } from "./features.js"
 import { Presence } from "./presence.js"
 
 export interface GatewayOptions {
-  offlineAfterMs: number
+  /** Without it, the limit suits how often each node reports. */
+  offlineAfterMs?: number
+  /** The disk queue's, if there is one. */
+  folder?: string
   /** Besides those that every gateway has, and asked before them. */
   features?: FeatureMaker[]
   notice(text: string): void
@@ -66,6 +69,10 @@ export class Gateway implements GatewayCore {
     return this.board.present
   }
 
+  get folder(): string | undefined {
+    return this.options.folder
+  }
+
   now(): number {
     return this.board.now()
   }
@@ -94,7 +101,9 @@ export class Gateway implements GatewayCore {
       ...fields,
     }
     this.heard(node, timeMs)
-    if (!this.features.some(feature => feature.reading?.(reading, event))) this.emit(event)
+    if (this.features.some(feature => feature.reading?.(reading, event))) return
+    this.presence.reported(node, timeMs)
+    this.emit(event)
   }
 
   heard(node: number, timeMs: number): void {
@@ -103,6 +112,14 @@ export class Gateway implements GatewayCore {
 
   allowSilence(node: number, ms: number): void {
     this.presence.allowSilence(node, ms)
+  }
+
+  expectHealth(node: number, everyMs: number): void {
+    this.presence.expectHealth(node, everyMs)
+  }
+
+  lost(node: number): void {
+    this.presence.lost(node, this.now())
   }
 
   command(command: Command): void {
@@ -130,7 +147,7 @@ export class Gateway implements GatewayCore {
       },
       message: (message, timeMs) => {
         for (const feature of features)
-          if (feature.wants === featureOf(message)) feature.message?.(message, timeMs)
+          if ((feature.wants ?? 0) & featureOf(message)) feature.message?.(message, timeMs)
       },
       overflowed: lost => {
         this.notice(`the board's queue was full, and it turned away ${lost} packets`)

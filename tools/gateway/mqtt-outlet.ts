@@ -2,6 +2,7 @@ import mqtt, { type IClientOptions, type MqttClient } from "mqtt"
 import { RunError } from "../../files/errors.js"
 import type { DiskQueue } from "./disk-queue.js"
 import type { GatewayEvent, Outlet, OutletListener } from "./events.js"
+import { Peers } from "./peers.js"
 
 /** Publications that may await the broker's acknowledgement; Mosquitto's own default for the other direction. */
 const WINDOW = 20
@@ -10,6 +11,9 @@ const RECONNECT_MS = 1000
 const DRAIN_MS = 2000
 /** CONNACK's refusals of a name or password, in MQTT 3.1.1. */
 const REFUSALS = [4, 5]
+/** So many connections in a row that each end sooner than this are taken for another client with our id. */
+const EVICTIONS = 3
+const EVICTED_WITHIN_MS = 3 * RECONNECT_MS
 const TLS_FAILURE = /CERT|SSL|TLS|VERIFY/
 
 export interface MqttOptions {
@@ -23,6 +27,9 @@ export interface MqttOptions {
 
 /** Every event goes to the disk first, and leaves it when the broker has acknowledged it. */
 export class MqttOutlet implements Outlet {
+  /** Called when another gateway on this topic first speaks. */
+  onPeer?: () => void
+  private readonly peers: Peers
   private client?: MqttClient
   private gateway?: OutletListener
   private next: number
@@ -38,6 +45,20 @@ export class MqttOutlet implements Outlet {
     private readonly options: MqttOptions,
   ) {
     this.next = queue.head
+    this.peers = new Peers(options.client.clientId ?? "", {
+      announce: text => {
+        if (this.client?.connected && !this.closing)
+          this.client.publish(`${options.prefix}/gateway/peers`, text, { qos: 1 })
+      },
+      command: command => this.guarded(() => this.gateway?.command(command)),
+      orphaned: node => this.gateway?.wasOnline(node),
+      met: () => this.onPeer?.(),
+    })
+  }
+
+  /** Whether another gateway on this topic was the last to hear the node. */
+  isAnothers(node: number): boolean {
+    return this.peers.isAnothers(node)
   }
 
   open(gateway: OutletListener): void {
@@ -63,13 +84,16 @@ export class MqttOutlet implements Outlet {
         if (error && client.connected)
           notice(`${name} refused the subscription to commands: ${error.message}`)
       })
+      client.subscribe([`${prefix}/gateway/peers`, `${prefix}/gateway/state`], { qos: 1 }, () => {})
       this.publishOwnState()
+      this.peers.join()
       this.guarded(() => this.pump())
     })
     client.on("message", (topic, payload, { retain }) =>
       this.guarded(() => this.handle(topic, payload, retain)),
     )
     client.on("close", () => this.lastProblem || this.problem("the connection closed"))
+    this.watchForEviction(client)
     client.on("error", error => {
       const code = (error as { code?: string | number }).code ?? ""
       const hopeless = typeof code === "number" ? REFUSALS.includes(code) : TLS_FAILURE.test(code)
@@ -79,6 +103,8 @@ export class MqttOutlet implements Outlet {
   }
 
   emit(event: GatewayEvent): void {
+    if (event.type === "message" || event.type === "health") this.peers.heard(event.node)
+    if (event.type === "state" && !event.online && this.peers.isAnothers(event.node)) return
     // The report of an overflow joins the queue's young end, and takes over the count of any report that it outlives.
     let lost = this.push(event)
     while (lost > 0) {
@@ -91,6 +117,7 @@ export class MqttOutlet implements Outlet {
   setBoardPresent(present: boolean): void {
     if (present === this.boardPresent) return
     this.boardPresent = present
+    this.peers.setBoardPresent(present)
     this.publishOwnState()
   }
 
@@ -108,6 +135,7 @@ export class MqttOutlet implements Outlet {
       await this.untilStalled(() => told)
     }
     this.gateway = undefined
+    this.peers.close()
     await client?.endAsync(true)
     if (this.queue.length > 0)
       this.options.notice(`${this.queue.length} entries wait in ${this.queue.folder}`)
@@ -153,6 +181,14 @@ export class MqttOutlet implements Outlet {
   private handle(topic: string, payload: Buffer, retained: boolean): void {
     const [name, kind] = topic.slice(this.options.prefix.length + 1).split("/")
     const id = /^\d{1,5}$/.test(name) && Number(name) < 0xffff ? Number(name) : undefined
+    if (name === "gateway" && kind === "peers")
+      return retained ? undefined : this.peers.announced(payload.toString())
+    if (name === "gateway" && kind === "state") {
+      if (retained || this.closing || payload.toString() === stateWord(true)) return
+      // The topic is online while any gateway is.
+      if (this.boardPresent) this.publishOwnState()
+      return this.peers.rollCall()
+    }
     if (kind === "state") {
       if (retained && id !== undefined && payload.toString() === stateWord(true)) this.gateway?.wasOnline(id)
       return
@@ -165,13 +201,26 @@ export class MqttOutlet implements Outlet {
     // Clearing a retained command publishes an empty one.
     else if (payload.length === 0) ignore("it is empty")
     else if (this.closing) ignore("the gateway is stopping")
-    else this.gateway?.command({ node, payload })
+    else this.peers.command({ node, payload })
   }
 
   private publishOwnState(done?: () => void): void {
     if (!this.client?.connected) return
     const topic = `${this.options.prefix}/gateway/state`
     this.client.publish(topic, stateWord(this.boardPresent), { qos: 1, retain: true }, done)
+  }
+
+  /** A seat keeps this computer's gateways apart, but not those of two containers with one host name. */
+  private watchForEviction(client: MqttClient): void {
+    const { name, notice } = this.options
+    let [connectedMs, evictions] = [0, 0]
+    client.on("connect", () => (connectedMs = Date.now()))
+    client.on("close", () => {
+      evictions = Date.now() - connectedMs < EVICTED_WITHIN_MS && connectedMs > 0 ? evictions + 1 : 0
+      connectedMs = 0
+      if (evictions === EVICTIONS)
+        notice(`${name} keeps closing the connection; if another client has our id, give a --client-id`)
+    })
   }
 
   private problem(text: string): void {

@@ -1,17 +1,22 @@
 import { InputError } from "../../files/errors.js"
 import { MIB } from "../../files/text-file.js"
+import type { Scenario } from "../../sim/scenario/types.js"
 import { ProgramKind } from "../../src/programs/usb/messages.js"
 import { Board } from "../usb/board.js"
-import { type LineFlags, openLine, untilInterrupted } from "../usb/open-line.js"
+import { type LineFlags, openLines, untilInterrupted } from "../usb/open-line.js"
 import { brokerOf, type BrokerFlags } from "./broker.js"
 import { DiskQueue } from "./disk-queue.js"
-import type { Outlet } from "./events.js"
-import { Gateway } from "./gateway.js"
+import type { GatewayEvent, Outlet } from "./events.js"
+import type { FeatureMaker } from "./feature.js"
+import { Door } from "./local/door.js"
+import { followed } from "./local/remote-board.js"
+import { takeSeat } from "./seat.js"
+import { Station } from "./station.js"
 
 export interface GatewayFlags extends LineFlags, Omit<BrokerFlags, "mqtt"> {
   mqtt?: string
-  offlineAfter: number
-  queue: string
+  offlineAfter?: number
+  queue?: string
   queueSize: number
 }
 
@@ -19,27 +24,40 @@ const notice = (text: string): void => console.error(text)
 
 export async function serveGateway(flags: GatewayFlags): Promise<void> {
   const openOutlet = await chooseOutlet(flags)
-  const line = await openLine(flags, ProgramKind.Gateway, 1)
-  const board = new Board(line, ProgramKind.Gateway)
-  const gateway = new Gateway(board, openOutlet(), { offlineAfterMs: 1000 * flags.offlineAfter, notice })
-  await untilInterrupted(stop => gateway.run(stop.signal))
+  const { lines, scenario } = await openLines(flags, ProgramKind.Gateway, 1, gatewaysOf)
+  const portOf = (path = lines[0].openedPath ?? flags.port): string | undefined => path && followed(path)
+  const features: FeatureMaker[] = scenario ? [] : [gateway => new Door(gateway, portOf)]
+  const { outlet, folder } = await openOutlet()
+  const boards = lines.map(line => new Board(line, ProgramKind.Gateway))
+  const offlineAfterMs = flags.offlineAfter && 1000 * flags.offlineAfter
+  const station = new Station(boards, outlet, { offlineAfterMs, folder, features, notice })
+  await untilInterrupted(stop => station.run(stop.signal))
+}
+
+/** Every sink, and every node to which anything reports. */
+function gatewaysOf({ nodes, settings }: Scenario): number[] {
+  const named = new Set<unknown>([settings.sink, ...nodes.map(node => node.settings?.sink)])
+  return nodes.filter(node => named.has(node.id) || node.settings?.role === "sink").map(node => node.id)
 }
 
 /** Checks the flags now, and leaves the disk alone until the rest of the input has proved sound. */
-async function chooseOutlet(flags: GatewayFlags): Promise<() => Outlet> {
+async function chooseOutlet(
+  flags: GatewayFlags,
+): Promise<() => Promise<{ outlet: Outlet; folder?: string }>> {
   const { mqtt } = flags
   if (mqtt === undefined) {
     const given = [flags.clientId, flags.username, flags.passwordFile, flags.ca, flags.cert, flags.key]
     if (given.some(Boolean)) throw new InputError("flags for the broker go with --mqtt")
     const { LinesOutlet } = await import("./lines-outlet.js")
-    return () => new LinesOutlet(notice)
+    return async () => ({ outlet: new LinesOutlet(notice) })
   }
-  const broker = brokerOf({ ...flags, mqtt })
+  const { name, client } = brokerOf({ ...flags, mqtt })
   const { MqttOutlet } = await import("./mqtt-outlet.js")
-  return () =>
-    new MqttOutlet(new DiskQueue(flags.queue, flags.queueSize * MIB), {
-      ...broker,
-      prefix: flags.topic,
-      notice,
-    })
+  return async () => {
+    const seat = await takeSeat({ ...flags, broker: name, brokerPort: client.port! })
+    const queue = new DiskQueue<GatewayEvent>(seat.folder, flags.queueSize * MIB)
+    seat.record()
+    const options = { name, client: { ...client, clientId: seat.clientId }, prefix: flags.topic, notice }
+    return { outlet: new MqttOutlet(queue, options), folder: seat.folder }
+  }
 }

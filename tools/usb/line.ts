@@ -6,6 +6,8 @@ export interface Line {
   send(frame: Uint8Array): void
   /** Milliseconds since 1970, on the clock that the board lives by. */
   now(): number
+  /** The serial port that it last opened. */
+  readonly openedPath?: string
   /** How far apart two nodes were, which only a simulation knows. */
   distanceM?(a: number, b: number, timeMs: number): number | undefined
 }

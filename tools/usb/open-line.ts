@@ -1,5 +1,6 @@
 import { InputError } from "../../files/errors.js"
 import { sinkOf } from "../../sim/scenario/sink.js"
+import type { Scenario } from "../../sim/scenario/types.js"
 import type { ProgramKind } from "../../src/programs/usb/messages.js"
 import { fileOrBundled } from "../../files/bundled.js"
 import type { Line } from "./line.js"
@@ -16,6 +17,16 @@ export interface LineFlags {
 
 /** The board that the flags name: a real one, or one in a simulation that runs `program`. */
 export async function openLine(flags: LineFlags, program: ProgramKind, usualSpeed: number): Promise<Line> {
+  return (await openLines(flags, program, usualSpeed, () => [])).lines[0]
+}
+
+/** As `openLine`, but unless `--node` names one, a simulation has a line to each node that `alsoTo` gives. */
+export async function openLines(
+  flags: LineFlags,
+  program: ProgramKind,
+  usualSpeed: number,
+  alsoTo: (scenario: Scenario) => number[],
+): Promise<{ lines: Line[]; scenario?: Scenario }> {
   if (flags.sim !== undefined) {
     const { SimulatedLine } = await import("./simulated-line.js")
     const { loadScenario } = await import("../../sim/scenario/load.js")
@@ -25,12 +36,14 @@ export async function openLine(flags: LineFlags, program: ProgramKind, usualSpee
       radio: flags.radio,
     })
     const node = flags.node ?? sinkOf(scenario) ?? scenario.nodes[0].id
-    return new SimulatedLine(scenario, node, program, flags.speed ?? usualSpeed)
+    const others = flags.node === undefined ? alsoTo(scenario).filter(other => other !== node) : []
+    const line = new SimulatedLine(scenario, node, program, flags.speed ?? usualSpeed, others)
+    return { lines: [line, ...line.others], scenario }
   }
   const stray = (["node", "seed", "speed", "radio"] as const).find(name => flags[name] !== undefined)
   if (stray) throw new InputError(`--${stray} goes with --sim`)
   const { SerialLine } = await import("./serial-line.js")
-  return new SerialLine(flags.port, 1000 * (flags.duration ?? Infinity))
+  return { lines: [new SerialLine(flags.port, 1000 * (flags.duration ?? Infinity))] }
 }
 
 /** Runs `work`, and asks it to stop at the first Ctrl-C or SIGTERM. A second one ends the process. */

@@ -14,6 +14,7 @@ const MAX_UNSENT_BYTES = 4096
 
 /** A board on a serial port. It waits for the port to appear, and opens it again whenever it has gone. */
 export class SerialLine implements Line {
+  openedPath?: string
   private port?: SerialPort
   private opening = false
   private lastFrameMs = -Infinity
@@ -89,6 +90,7 @@ export class SerialLine implements Line {
       port.on("data", (bytes: Buffer) => guarded(() => decoder.push(bytes)))
       port.on("error", lost).on("close", lost)
       this.port = port
+      this.openedPath = path
       this.notice(listener, `opened ${path}`)
       this.send(enablePacketsFrame())
     } catch (error) {

@@ -1,3 +1,4 @@
+import { once } from "node:events"
 import { setImmediate, setTimeout } from "node:timers/promises"
 import type { BytecodeFirmware } from "../../sim/board/engine/bytecode.js"
 import { bundledProgram } from "../../sim/board/engine/compiler.js"
@@ -18,7 +19,9 @@ const STEP_MS = 10
 /** The Jacdac frames of one board in a simulation, where it runs the same bytecode as on a real one. */
 export class SimulatedLine implements Line {
   readonly simulation: Simulation
-  private readonly firmware: BytecodeFirmware
+  /** The lines to the boards of `otherNodes`. They run for as long as this one does. */
+  readonly others: Line[]
+  private readonly listeners = new Set<LineListener>()
   private readonly startMs = Date.now()
 
   /** `speed` is simulated seconds for each real one; Infinity is as fast as it will go. */
@@ -27,9 +30,17 @@ export class SimulatedLine implements Line {
     private readonly node: number,
     program: ProgramKind,
     private readonly speed: number,
+    otherNodes: number[] = [],
   ) {
-    this.simulation = new Simulation(withPrograms(scenario, node, program))
-    this.firmware = this.simulation.board(node).firmware as BytecodeFirmware
+    this.simulation = new Simulation(withPrograms(scenario, [node, ...otherNodes], program))
+    this.others = otherNodes.map(other => ({
+      now: () => this.now(),
+      send: frame => this.sendTo(other, frame),
+      run: async (listener, stop) => {
+        this.plug(other, listener)
+        await once(stop, "abort")
+      },
+    }))
   }
 
   now(): number {
@@ -37,7 +48,7 @@ export class SimulatedLine implements Line {
   }
 
   send(frame: Uint8Array): void {
-    this.soon(() => this.firmware.sendJacdac(frame))
+    this.sendTo(this.node, frame)
   }
 
   /** Undefined unless both nodes have positions, and these are what the radio goes by. */
@@ -53,7 +64,7 @@ export class SimulatedLine implements Line {
     const { simulation } = this
     const { duration, warnings } = simulation.scenario
     for (const warning of warnings) listener.notice(`warning: ${warning}`)
-    this.firmware.onJacdac = frame => this.soon(() => listener.frame(frame))
+    this.plug(this.node, listener)
     simulation.listen(event => {
       if (event.type === "console") listener.notice(`node ${event.node}: ${printable(event.line)}`)
     })
@@ -64,8 +75,21 @@ export class SimulatedLine implements Line {
       await (aheadMs >= 1 ? setTimeout(aheadMs) : setImmediate())
       if (stop.aborted) return
       simulation.runUntil(Math.min(ms / 1000, duration))
-      if (ms % TICK_MS === 0) listener.tick()
+      if (ms % TICK_MS === 0) for (const each of this.listeners) each.tick()
     }
+  }
+
+  private plug(node: number, listener: LineListener): void {
+    this.listeners.add(listener)
+    this.firmwareOf(node).onJacdac = frame => this.soon(() => listener.frame(frame))
+  }
+
+  private sendTo(node: number, frame: Uint8Array): void {
+    this.soon(() => this.firmwareOf(node).sendJacdac(frame))
+  }
+
+  private firmwareOf(node: number): BytecodeFirmware {
+    return this.simulation.board(node).firmware as BytecodeFirmware
   }
 
   private soon(action: () => void): void {
@@ -74,8 +98,9 @@ export class SimulatedLine implements Line {
   }
 }
 
-/** A survey runs on every board. A gateway runs on one, and where nothing else would send, the rest report to it. */
-function withPrograms(scenario: Scenario, home: number, program: ProgramKind): Scenario {
+/** A survey runs on every board. A gateway runs on `homes`, and where nothing else would send, the rest report. */
+function withPrograms(scenario: Scenario, homes: number[], program: ProgramKind): Scenario {
+  const [home] = homes
   const place = { file: scenario.name }
   if (!scenario.nodes.some(node => node.id === home)) throw new InputError(`there is no node ${home}`, place)
   if (PROTOCOLS[scenario.protocol].program !== PROTOCOLS[DEFAULT_PROTOCOL].program) {
@@ -90,6 +115,8 @@ function withPrograms(scenario: Scenario, home: number, program: ProgramKind): S
     ...scenario,
     engine: "bytecode",
     settings: scenario.flows.length > 0 ? scenario.settings : { sink: home, ...scenario.settings },
-    nodes: scenario.nodes.map(node => (isSurvey || node.id === home ? { ...node, program: path } : node)),
+    nodes: scenario.nodes.map(node =>
+      isSurvey || homes.includes(node.id) ? { ...node, program: path } : node,
+    ),
   }
 }

@@ -13,6 +13,7 @@ export const enum Feature {
   Health = 8,
   Time = 16,
   Updates = 32,
+  Routes = 64,
 }
 
 export function featureOf(message: Buffer): Feature {
