@@ -5,7 +5,8 @@ import { Context, type Platform } from "./link/context.js"
 import type { Link } from "./link/link.js"
 import { type Deliver, Inbox } from "./messaging/inbox.js"
 import { Outbox } from "./messaging/outbox.js"
-import type { Protocol, Receiver, Router } from "./routing/router.js"
+import type { Protocol, Router } from "./routing/router.js"
+import type { Stack } from "./routing/stack.js"
 import type { Service } from "./services/service.js"
 import { copyOf } from "./wire/bytes.js"
 import { Note, Reason } from "./wire/events.js"
@@ -51,12 +52,12 @@ export interface NodeListener {
   signal: ((packet: Buffer, from: number, rssi: number) => void) | null
 }
 
-export class MeshNode implements RecordReader, Receiver {
+export class MeshNode implements RecordReader, Stack {
   readonly context: Context
   /** These exist from the radio's first Ready record on. */
   router!: Router
   outbox!: Outbox
-  private inbox!: Inbox
+  inbox!: Inbox
   /** Frames that the radio heard and had no room for. */
   radioDrops = 0
   /** Set when the board must be restarted. Every message has been settled by then. */
@@ -165,6 +166,10 @@ export class MeshNode implements RecordReader, Receiver {
     }
   }
 
+  flooded(request: Buffer): void {
+    for (const service of this.services) service.flooded?.(request)
+  }
+
   private tick(): void {
     this.context.wakeAt = Infinity
     if (this.context.due(this.restartAt) || this.link.transmitter.counter > MAX_FRAME_COUNTER) this.windDown()
@@ -202,7 +207,6 @@ export class MeshNode implements RecordReader, Receiver {
       this.outbox.send(record.getAt(OfferAt.To, "u16"), payload, record[OfferAt.Reliable] > 0, null)
     } else {
       if (type === RecordType.Woke && size >= WokeAt.End) this.woke(record)
-      this.router.input?.(record)
       for (const service of this.services) service.record(record)
     }
   }
@@ -226,10 +230,11 @@ export class MeshNode implements RecordReader, Receiver {
     if (!this.router) {
       context.startedAt = context.after(0)
       this.router = this.protocol(context, record)
-      this.router.receiver = this
+      this.router.stack = this
       this.link = this.router.link
       this.outbox = new Outbox(context, this.router)
       this.inbox = new Inbox(context, this.router, this.listener.deliver)
+      this.router.started()
     }
     this.link.radioReady()
   }

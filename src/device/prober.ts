@@ -1,9 +1,20 @@
 import * as ds from "@devicescript/core"
-import { PathAt, RouteAt } from "../routing/routes.js"
+import { recordedRssi, relayAt } from "../routing/packets.js"
+import { primaryOf } from "../routing/routes.js"
 import { removeAt } from "../wire/bytes.js"
 import { Reason, reasonName } from "../wire/events.js"
 import { EVERYONE } from "../wire/frame.js"
-import { Flag, Kind, newPacket, PacketAt, PROBE_END } from "../wire/packets.js"
+import {
+  Flag,
+  idOf,
+  Kind,
+  newPacket,
+  originOf,
+  PROBE_END,
+  relayCount,
+  setFlags,
+  setLabel,
+} from "../wire/packets.js"
 import type { Driver } from "./driver.js"
 import { MeshError } from "./mesh-error.js"
 
@@ -50,15 +61,15 @@ export class Prober {
     const route = await this.findRoute(to)
     const mine: Probe[] = []
     for (
-      let path = route + RouteAt.Paths;
+      let path = primaryOf(route);
       path < routes.end(route) && mine.length < paths;
-      path += routes.pathBytes
+      path = routes.after(path)
     ) {
       const probe = { id: context.random(0x10000), sentAt: context.now }
       const packet = newPacket(Kind.Probe, PROBE_END, context.id, to, probe.id)
-      packet[PacketAt.Flags] = Flag.Trailed
-      packet.setAt(PacketAt.Label, "u16", routes.rows.getAt(path + PathAt.Label, "u16"))
-      router.queue.add(routes.rows.getAt(path + PathAt.Next, "u16"), packet, 0)
+      setFlags(packet, Flag.Trailed)
+      setLabel(packet, routes.label(path))
+      router.queue.add(routes.nextHop(path), packet, 0)
       mine.push(probe)
     }
     this.probes.pushRange(mine)
@@ -79,13 +90,13 @@ export class Prober {
   }
 
   returned(packet: Buffer): void {
-    const probe = this.probes.find(other => other.id === packet.getAt(PacketAt.Id, "u16"))
+    const probe = this.probes.find(other => other.id === idOf(packet))
     if (!probe) return
-    const relays = packet[PacketAt.TrailCount]
+    const relays = relayCount(packet)
     probe.result = { hops: [], roundTripMs: ds.millis() - probe.sentAt }
     for (let hop = 0; hop <= relays; hop++) {
-      const id = packet.getAt(hop < relays ? PROBE_END + 2 * hop : PacketAt.Origin, "u16")
-      probe.result.hops.push({ id, rssiDbm: -packet[PacketAt.End + hop] })
+      const id = hop < relays ? relayAt(packet, hop) : originOf(packet)
+      probe.result.hops.push({ id, rssiDbm: recordedRssi(packet, hop) })
     }
   }
 

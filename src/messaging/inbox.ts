@@ -16,7 +16,7 @@ import {
   trailStart,
 } from "../wire/packets.js"
 import { MAX_MESSAGE_BYTES, MAX_PARTS } from "./outbox.js"
-import { DUPLICATE, Senders } from "./senders.js"
+import { DUPLICATE, type DuplicateFilter, Senders } from "./senders.js"
 
 /** Messages being joined. When these, or the pool, are full, a new one must wait. */
 const MAX_JOINING = 4
@@ -41,7 +41,7 @@ interface Joining {
 
 /** The receiving end: joins parts, delivers each message once, and answers reliable ones. */
 export class Inbox {
-  private readonly senders: Pick<Senders, "check">
+  senders: DuplicateFilter
   private readonly joining: Joining[] = []
   /** The parts that we have of the message last taken. */
   private parts = 0
@@ -51,7 +51,7 @@ export class Inbox {
     private readonly router: Router,
     private readonly deliver: Deliver,
   ) {
-    this.senders = router.senders ?? new Senders(context)
+    this.senders = new Senders(context)
   }
 
   /** Takes a Data packet for this node, or a Flood. */
@@ -63,7 +63,7 @@ export class Inbox {
     const outcome = this.senders.check(packet, false) || this.take(packet, isFlood)
     if (outcome > 0) context.drop(packet, outcome)
     if (isFlood) {
-      if (outcome === 0 && packet[PacketAt.Ttl] > 1) {
+      if (outcome === 0 && this.router.mayPassOn(packet)) {
         packet[PacketAt.Ttl]--
         this.router.queue.add(EVERYONE, packet, context.random(FLOOD_JITTER_MS))
       }

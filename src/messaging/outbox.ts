@@ -1,6 +1,6 @@
 import type { Context } from "../link/context.js"
 import type { Router } from "../routing/router.js"
-import { PathAt, RouteAt } from "../routing/routes.js"
+import { primaryOf } from "../routing/routes.js"
 import { removeAt } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
 import { EVERYONE } from "../wire/frame.js"
@@ -73,7 +73,7 @@ interface Message {
 /** The sending end: numbers messages, splits long ones, and repeats reliable ones until a receipt comes. */
 export class Outbox {
   private readonly messages: Message[] = []
-  private readonly boot: number
+  readonly boot: number
   /** The last best-effort id, then the last reliable one. */
   private readonly ids: number[]
   private floodAt = 0
@@ -219,7 +219,7 @@ export class Outbox {
       message.dueAt = context.after(PAUSE_MS)
       return false
     }
-    const hops = router.routes.rows[route + RouteAt.Paths + PathAt.Hops]
+    const hops = router.routes.hops(primaryOf(route))
     const missing = ((1 << Math.max(1, Math.ceil(total / partBytes))) - 1) & ~(message.parts | message.flying)
     if (message.sentAt === 0) {
       message.sentAt = context.now

@@ -26,6 +26,8 @@ const ALL_BITS = 0x3fffffff
 
 export const DUPLICATE = -1
 
+export type DuplicateFilter = Pick<Senders, "check">
+
 /**
  * Which messages each sender's boot has already delivered here. A row is never given up while a copy
  * could still come; when all are that young, a new sender is turned away, so no message is ever seen twice.

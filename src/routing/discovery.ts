@@ -2,7 +2,7 @@ import type { Context } from "../link/context.js"
 import type { SendQueue } from "../link/send-queue.js"
 import { removeAt } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
-import { PacketAt } from "../wire/packets.js"
+import { targetOf } from "../wire/packets.js"
 
 /** Destinations sought at once. When full, the one with the most failed attempts goes. */
 export const MAX_SEARCHES = 8
@@ -22,8 +22,10 @@ export interface Seeker {
   /** How long a packet may wait for a route. */
   readonly maxWaitMs: number
   readonly requestGapMs: number
-  /** Sends attempt number `search.attempts`, from 0. Returns how long to wait for a reply, or 0 to give up. */
-  request(search: Search): number
+  /** Set on a node that seeks nothing itself. */
+  readonly uplink: unknown
+  /** Sends attempt number `attempt`, from 0. Returns how long to wait for a reply, or 0 to give up. */
+  request(target: number, attempt: number): number
   forward(packet: Buffer, from: number): void
 }
 
@@ -48,6 +50,7 @@ export class Discovery {
 
   /** Starts a search, or keeps one going. */
   seek(target: number): void {
+    if (this.seeker.uplink) return
     const searches = this.searches
     const running = this.searchFor(target)
     if (running) {
@@ -68,7 +71,7 @@ export class Discovery {
    */
   hold(packet: Buffer): void {
     const { held, queue, context } = this
-    const target = packet.getAt(PacketAt.Target, "u16")
+    const target = targetOf(packet)
     this.seek(target)
     if (
       4 * held.length >= 3 * queue.capacity ||
@@ -101,7 +104,7 @@ export class Discovery {
       } else if (context.due(this.spentUntil - REQUEST_BURST * seeker.requestGapMs)) {
         this.spentUntil = Math.max(this.spentUntil, context.now) + seeker.requestGapMs
         if (search.attempts === 0) context.note(Note.Discovery, search.target)
-        const waitMs = seeker.request(search)
+        const waitMs = seeker.request(search.target, search.attempts)
         search.attempts++
         search.wanted = false
         if (waitMs > 0) search.dueAt = context.after(waitMs)
@@ -123,7 +126,7 @@ export class Discovery {
 
   private firstHeld(target: number): number {
     const held = this.held
-    for (let i = 0; i < held.length; i++) if (held[i].getAt(PacketAt.Target, "u16") === target) return i
+    for (let i = 0; i < held.length; i++) if (targetOf(held[i]) === target) return i
     return -1
   }
 

@@ -1,27 +1,24 @@
 import type { Context } from "../link/context.js"
 import { Table } from "../link/table.js"
+import { idOf, originOf, targetOf } from "../wire/packets.js"
 
 /** Each is kept for `HOLD_MS` at least. When all are younger, new requests are dropped, which ends a storm. */
 export const MAX_REQUESTS = 24
 const HOLD_MS = 600
+export const MAX_REPLIES = 3
 
-export const enum RequestAt {
+const enum RequestAt {
   Copies = 10,
-  /** The first hop that our own copy named. */
   Label = 11,
-  /** Replies sent or passed on, and for each the neighbour that it went to and that path's label. */
   Replies = 13,
+  /** For each reply: the neighbour that it went to, and that path's label. */
   Spent = 14,
-  /** How often we have broadcast it. */
-  Relayed = 26,
-  /** Copies that came over a link fit to use. */
+  Turns = 26,
   SoundCopies = 27,
   End = 28,
 }
 
-export const MAX_REPLIES = 3
-
-/** The route requests seen lately, by origin and id, and what was done about each. */
+/** The route requests seen lately, by origin and id, and what was done about each. 0 is no request. */
 export class Requests extends Table {
   constructor(
     private readonly context: Context,
@@ -30,18 +27,20 @@ export class Requests extends Table {
     super(capacity, RequestAt.End)
   }
 
-  /** The request's row, which is new if its `Copies` is 0; 0 if there is no room. */
-  of(origin: number, id: number): number {
-    const key = (origin << 16) | id
-    const now = this.context.now
-    return this.find(key) || this.claim(key, now + HOLD_MS, now)
+  /** The request that this is a copy of, entered now if it is new; 0 if there is no room. */
+  enter(copy: Buffer): number {
+    return this.enterKey((originOf(copy) << 16) | idOf(copy))
+  }
+
+  /** Likewise, the request that this answers. */
+  enterAnswered(reply: Buffer): number {
+    return this.enterKey((targetOf(reply) << 16) | idOf(reply))
   }
 
   /** Whether a reply has already gone through `node`. */
   isSpent(request: number, node: number): boolean {
-    const rows = this.rows
-    for (let i = 2 * rows[request + RequestAt.Replies] - 1; i >= 0; i--) {
-      if (rows.getAt(request + RequestAt.Spent + 2 * i, "u16") === node) return true
+    for (let i = 2 * this.replies(request) - 1; i >= 0; i--) {
+      if (this.rows.getAt(request + RequestAt.Spent + 2 * i, "u16") === node) return true
     }
     return false
   }
@@ -51,5 +50,50 @@ export class Requests extends Table {
     const at = request + RequestAt.Spent + 4 * rows[request + RequestAt.Replies]++
     rows.setAt(at, "u16", next)
     rows.setAt(at + 2, "u16", label)
+  }
+
+  /** Sent or passed on. */
+  replies(request: number): number {
+    return this.rows[request + RequestAt.Replies]
+  }
+
+  /** Heard, up to 255. */
+  copies(request: number): number {
+    return this.rows[request + RequestAt.Copies]
+  }
+
+  setCopies(request: number, copies: number): void {
+    this.rows[request + RequestAt.Copies] = copies
+  }
+
+  /** Those that came over a link fit to use. */
+  soundCopies(request: number): number {
+    return this.rows[request + RequestAt.SoundCopies]
+  }
+
+  countSoundCopy(request: number): void {
+    this.rows[request + RequestAt.SoundCopies]++
+  }
+
+  /** How often our turn to broadcast it has come. */
+  turns(request: number): number {
+    return this.rows[request + RequestAt.Turns]
+  }
+
+  countTurn(request: number): void {
+    this.rows[request + RequestAt.Turns]++
+  }
+
+  /** The first hop that our own copy named. */
+  relayedLabel(request: number): number {
+    return this.rows.getAt(request + RequestAt.Label, "u16")
+  }
+
+  setRelayedLabel(request: number, label: number): void {
+    this.rows.setAt(request + RequestAt.Label, "u16", label)
+  }
+
+  private enterKey(key: number): number {
+    return this.find(key) || this.claim(key, this.context.now + HOLD_MS, this.context.now)
   }
 }

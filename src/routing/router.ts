@@ -1,31 +1,36 @@
 import type { Context } from "../link/context.js"
 import { Link, type LinkListener } from "../link/link.js"
-import { NeighbourAt } from "../link/neighbours.js"
 import type { Outgoing, SendQueue } from "../link/send-queue.js"
-import { copyOf } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
 import { EVERYONE, NOBODY } from "../wire/frame.js"
 import {
-  AdvertAt,
+  clearFlag,
   Flag,
-  HopAt,
+  hasFlag,
+  idOf,
   isWhole,
   Kind,
+  kindOf,
+  labelOf,
   newPacket,
-  PacketAt,
-  trailStart,
+  originOf,
+  setLabel,
+  spendHop,
+  targetOf,
+  ttlOf,
   withRelay,
 } from "../wire/packets.js"
-import { ReadyFlag, RSSI_PER_DB } from "../wire/records.js"
-import { Discovery, type Search, type Seeker } from "./discovery.js"
+import { ReadyFlag } from "../wire/records.js"
+import { setSequence } from "./adverts.js"
+import { Discovery, type Seeker } from "./discovery.js"
 import { paperLinkCost } from "./mp.js"
-import { PathAt, RouteAt, type Routes } from "./routes.js"
+import { isCargo, isReport, recordRssi, relayAt, withoutTrail } from "./packets.js"
+import { primaryOf, type Routes } from "./routes.js"
 import { SEQUENCE_MASK } from "./sequence.js"
+import type { Stack, Wards } from "./stack.js"
 
-/** The layer above: takes packets that are not routing's own and have reached their target. */
-export interface Receiver {
-  arrived(packet: Buffer, from: number, neighbour: number): void
-}
+/** What a leaf assumes of a path that only its parent knows. A guess. */
+const UPLINK_HOPS = 4
 
 /** Builds a protocol's router once the radio has sent its Ready record. */
 export type Protocol = (context: Context, ready: Buffer) => Router
@@ -33,18 +38,20 @@ export type Protocol = (context: Context, ready: Buffer) => Router
 /**
  * What every protocol shares: packets move along stored paths, and wait for a discovery when there is
  * none. A protocol fills in how paths are found and what happens when they break. DeviceScript has no
- * `super.method()`, so whatever an override may fall back on is a method with a name of its own.
+ * `super.method()`, so whatever an override may fall back on is a function of its own.
  */
 export abstract class Router implements LinkListener, Seeker {
   readonly routes: Routes
   readonly link: Link
   readonly queue: SendQueue
+  /** False on a leaf, which passes on nothing of another's, and so is on nobody's path. */
+  readonly relays: boolean
   discovery: Discovery
-  receiver!: Receiver
-  /** Takes the radio socket's records that the node itself has no use for. */
-  input?: (record: Buffer) => void
-  /** Takes the place of the inbox's `Senders`, where messages may overtake each other by many seconds. */
-  senders?: { check(packet: Buffer, mark: boolean): number }
+  stack!: Stack
+  /** On a parent: the leaves that it answers for. */
+  wards: Wards | null = null
+  /** On a leaf that leaves routing to a parent: takes all that the leaf sends. */
+  uplink: ((packet: Buffer) => void) | null = null
   /** This node's own sequence number. */
   sequence: number
   /** How long a route lasts after its last use. ns-2's ACTIVE_ROUTE_TIMEOUT. */
@@ -62,6 +69,7 @@ export abstract class Router implements LinkListener, Seeker {
     this.routes = routes
     this.link = new Link(context, this, ready)
     this.queue = this.link.queue
+    this.relays = !context.settings.leaf
     this.discovery = new Discovery(context, this.queue, this)
     this.sequence = context.settings.firstSequence ?? context.random(SEQUENCE_MASK)
   }
@@ -71,12 +79,29 @@ export abstract class Router implements LinkListener, Seeker {
   /** Takes a routing packet: one of kind Heartbeat or above. */
   abstract control(packet: Buffer, from: number, neighbour: number): void
 
-  abstract request(search: Search): number
+  abstract request(target: number, attempt: number): number
+
+  /** Cargo has come from a neighbour, whether it ends here or not. */
+  abstract carried(packet: Buffer, from: number, neighbour: number): void
+
+  /** Cargo of our own is leaving on `route`. */
+  abstract originated(target: number, route: number): void
 
   /** A packet from `from`, which is another node, has no path from here. */
   abstract stranded(packet: Buffer, from: number): void
 
   abstract linkFailed(neighbour: number, packets: Buffer[]): void
+
+  /** Must tick `discovery` too. */
+  abstract tick(): void
+
+  /** `stack` is now whole. */
+  started(): void {}
+
+  /** Floods a request that gives all who hear it paths to this node. False if the protocol has no such thing. */
+  announce(_target: number, _ttl: number, _flags: number): boolean {
+    return false
+  }
 
   persists(_outgoing: Outgoing): boolean {
     return false
@@ -86,50 +111,28 @@ export abstract class Router implements LinkListener, Seeker {
     return true
   }
 
-  /** A message's packet has come from a neighbour, whether it ends here or not. */
-  carried(_packet: Buffer, _from: number, _neighbour: number): void {}
-
-  /** A message of our own is leaving on `route`. */
-  originated(_target: number, _route: number): void {}
-
-  /** The MP, as a cost, of the link from the neighbour in row `neighbour`. */
+  /** The MP, as a cost, of the link from a neighbour. */
   linkCost(neighbour: number): number {
     return this.paperCost(neighbour)
   }
-
-  paperCost(neighbour: number): number {
-    const neighbours = this.link.neighbours
-    return paperLinkCost(neighbours.rows.getAt(neighbour + NeighbourAt.Rssi, "i16") - neighbours.threshold)
-  }
-
-  /** Must tick `discovery` too. */
-  abstract tick(): void
 
   // What they share.
 
   received(packet: Buffer, from: number, neighbour: number): void {
     const context = this.context
-    const kind = packet[HopAt.Kind]
-    if (context.observed & ReadyFlag.Detailed) {
-      const level = this.link.neighbours.rows.getAt(neighbour + NeighbourAt.Level, "i16")
-      context.note(Note.Neighbour, from, level, this.linkCost(neighbour))
+    const kind = kindOf(packet)
+    if (context.observed & ReadyFlag.Detailed) this.showLinkForSimulator(from, neighbour)
+    if (kind === Kind.Beacon) return this.stack.arrived(packet, from, neighbour)
+    if (!isWhole(packet)) return context.note(Note.Malformed, from)
+    if (kind >= Kind.Heartbeat) {
+      if (!this.uplink) this.control(packet, from, neighbour)
+      return
     }
-    if (kind !== Kind.Beacon && !isWhole(packet)) return context.note(Note.Malformed, from)
-    if (kind >= Kind.Heartbeat) return this.control(packet, from, neighbour)
-    if (kind === Kind.Data) {
-      this.carried(packet, from, neighbour)
-    } else if (kind === Kind.Probe && packet[PacketAt.Flags] & Flag.Trailed) {
-      const rssi = this.link.neighbours.rows.getAt(neighbour + NeighbourAt.Rssi, "i16")
-      packet[PacketAt.End + packet[PacketAt.TrailCount]] = Math.round(-rssi / RSSI_PER_DB) & 0xff
-    }
-    const target = kind === Kind.Beacon ? EVERYONE : packet.getAt(PacketAt.Target, "u16")
-    if (
-      target === context.id ||
-      kind === Kind.Beacon ||
-      kind === Kind.Flood ||
-      (kind === Kind.Service && target === EVERYONE)
-    ) {
-      this.receiver.arrived(packet, from, neighbour)
+    if (isCargo(packet)) this.carried(packet, from, neighbour)
+    else if (kind === Kind.Probe) recordRssi(packet, this.link.neighbours.rssi(neighbour))
+    const target = targetOf(packet)
+    if (target === context.id || kind === Kind.Flood || (target === EVERYONE && kind === Kind.Service)) {
+      this.stack.arrived(packet, from, neighbour)
     } else {
       this.relay(packet, from)
     }
@@ -138,19 +141,14 @@ export abstract class Router implements LinkListener, Seeker {
   /** Passes on a packet that came from `from` and is for another node. */
   relay(packet: Buffer, from: number): void {
     const context = this.context
-    const flags = packet[PacketAt.Flags]
-    if (flags & Flag.Returning) return this.sendBack(packet)
-    if (packet.getAt(PacketAt.Origin, "u16") === context.id) {
-      const bare = copyOf(packet, 0, trailStart(packet))
-      bare[PacketAt.TrailCount] = 0
-      packet = bare
-    } else if (flags & Flag.Trailed) {
-      packet = withRelay(packet, context.id)
-    }
-    if (packet[PacketAt.Ttl] <= 1 || packet.length > this.link.maxPacket) {
+    if (originOf(packet) === context.id && !hasFlag(packet, Flag.Returning)) packet = withoutTrail(packet)
+    else if (!this.relays) return context.drop(packet, Reason.NoRoute)
+    else if (hasFlag(packet, Flag.Returning)) return this.sendBack(packet)
+    else if (hasFlag(packet, Flag.Trailed)) packet = withRelay(packet, context.id)
+    if (ttlOf(packet) <= 1 || packet.length > this.link.maxPacket) {
       return context.drop(packet, Reason.TooManyHops)
     }
-    packet[PacketAt.Ttl]--
+    spendHop(packet)
     this.forward(packet, from)
   }
 
@@ -160,53 +158,85 @@ export abstract class Router implements LinkListener, Seeker {
    */
   forward(packet: Buffer, from: number): void {
     const { context, routes } = this
-    const rows = routes.rows
-    const origin = packet.getAt(PacketAt.Origin, "u16")
-    const target = packet.getAt(PacketAt.Target, "u16")
-    const isData = packet[HopAt.Kind] === Kind.Data
+    const target = targetOf(packet)
+    if (this.uplink) return this.uplink(packet)
+    if (this.wards && this.wards.has(target)) return this.wards.keep(packet, from)
     const route = routes.usable(target)
-    if (!route) return origin === context.id ? this.discovery.hold(packet) : this.stranded(packet, from)
+    if (!route) return this.answersFor(originOf(packet)) ? this.hold(packet) : this.stranded(packet, from)
 
-    const startsHere = isData && origin === context.id
-    const label = packet.getAt(PacketAt.Label, "u16")
-    const path = (!startsHere && routes.pathWith(route, PathAt.Label, label)) || route + RouteAt.Paths
-    const next = rows.getAt(path + PathAt.Next, "u16")
-    if (from !== context.id && !(packet[PacketAt.Flags] & Flag.Bounced)) {
+    const isOurs = originOf(packet) === context.id
+    const path = (!isOurs && routes.pathLabelled(route, labelOf(packet))) || primaryOf(route)
+    const next = routes.nextHop(path)
+    if (hasFlag(packet, Flag.Bounced)) {
+      clearFlag(packet, Flag.Bounced)
+    } else if (next === from) {
       // Only nodes that have lost their tables point at each other. Traffic must not keep that alive.
-      if (next === from) {
-        routes.remove(route, path)
-        return this.forward(packet, from)
-      }
-      rows.setAt(path + PathAt.Upstream, "u16", from)
+      routes.remove(route, path)
+      return this.forward(packet, from)
+    } else if (from !== context.id) {
+      routes.setUpstream(path, from)
     }
-    packet[PacketAt.Flags] &= ~Flag.Bounced
-    packet.setAt(PacketAt.Label, "u16", rows.getAt(path + PathAt.Label, "u16"))
+    setLabel(packet, routes.label(path))
     routes.keepAlive(route, this.lifetimeMs)
-    if (startsHere) {
-      const last = rows.getAt(route + RouteAt.LastUsed, "u16")
-      if (last !== next && last !== NOBODY) context.note(Note.Switched, target, last, next)
-      rows.setAt(route + RouteAt.LastUsed, "u16", next)
-      this.originated(target, route)
-    }
-    if (isData) context.note(Note.Forwarded, origin, packet.getAt(PacketAt.Id, "u16"), next)
-    this.queue.add(next, packet, 0)
+    if (isOurs && isCargo(packet)) this.noteDeparture(packet, route, next)
+    this.queueCargo(next, packet)
   }
 
   /** Queues a returning packet for the next relay of its trail or, after the last, for its target. */
   sendBack(packet: Buffer): void {
-    const left = packet[PacketAt.Ttl]
-    if (left > 0) packet[PacketAt.Ttl]--
-    this.queue.add(
-      packet.getAt(left > 0 ? trailStart(packet) + 2 * left - 2 : PacketAt.Target, "u16"),
-      packet,
-      0,
-    )
+    const left = ttlOf(packet)
+    if (this.uplink) return this.uplink(packet)
+    if (left > 0) spendHop(packet)
+    else if (this.wards && this.wards.has(targetOf(packet))) return this.wards.keep(packet, this.context.id)
+    this.queue.add(left > 0 ? relayAt(packet, left - 1) : targetOf(packet), packet, 0)
+  }
+
+  /** Keeps a packet while a route is sought. A report's sender paces its own searches, and will try again. */
+  hold(packet: Buffer): void {
+    if (!isReport(packet)) this.discovery.hold(packet)
+  }
+
+  queueCargo(next: number, packet: Buffer): void {
+    if (kindOf(packet) === Kind.Data) this.context.note(Note.Forwarded, originOf(packet), idOf(packet), next)
+    this.queue.add(next, packet, 0)
   }
 
   /** A Request, Reply or Heartbeat that starts here. */
   newAdvert(kind: number, size: number, target: number, id: number): Buffer {
     const advert = newPacket(kind, size, this.context.id, target, id)
-    advert.setAt(AdvertAt.Sequence, "u32", this.sequence)
+    setSequence(advert, this.sequence)
     return advert
+  }
+
+  /** How many hops a packet for `target` would take, or 0 if it would have to wait for a route. */
+  hopsTo(target: number): number {
+    if (this.uplink) return UPLINK_HOPS
+    if (this.answersFor(target)) return 1
+    const route = this.routes.usable(target)
+    return route && this.routes.hops(primaryOf(route))
+  }
+
+  answersFor(node: number): boolean {
+    return node === this.context.id || (this.wards !== null && this.wards.has(node))
+  }
+
+  /** Whether a request, reply or flood may go on from here. */
+  mayPassOn(packet: Buffer): boolean {
+    return ttlOf(packet) > 1 && this.relays
+  }
+
+  paperCost(neighbour: number): number {
+    return paperLinkCost(this.link.neighbours.rssi(neighbour) - this.link.neighbours.threshold)
+  }
+
+  private showLinkForSimulator(from: number, neighbour: number): void {
+    this.context.note(Note.Neighbour, from, this.link.neighbours.level(neighbour), this.linkCost(neighbour))
+  }
+
+  private noteDeparture(packet: Buffer, route: number, next: number): void {
+    const last = this.routes.lastUsed(route)
+    if (last !== next && last !== NOBODY) this.context.note(Note.Switched, targetOf(packet), last, next)
+    this.routes.setLastUsed(route, next)
+    if (!isReport(packet)) this.originated(targetOf(packet), route)
   }
 }

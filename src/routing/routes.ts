@@ -1,24 +1,26 @@
 import type { Context } from "../link/context.js"
-import { RowAt, Table } from "../link/table.js"
+import { FIRST_ROW, Table } from "../link/table.js"
 import { copyOf } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { NOBODY } from "../wire/frame.js"
-import { AdvertAt, PacketAt } from "../wire/packets.js"
+import { labelOf, originOf } from "../wire/packets.js"
 import { ReadyFlag } from "../wire/records.js"
+import { hopsOf, sequenceOf } from "./adverts.js"
 import { isNewer } from "./sequence.js"
 
 /** Unless the `maxRoutes` setting says otherwise. When full, the route that was used or learned longest ago goes. */
 export const MAX_ROUTES = 48
 /** Next hops for each destination. */
 export const MAX_PATHS = 3
+export const NOT_ADVERTISED = 0xff
+/** A route in use outranks for this long the ones that floods leave behind. */
+const KEEP_MS = 30_000
 
 export const enum RouteAt {
   Sequence = 10,
   ExpiresAt = 14,
-  /** The hop count that we have told others under this sequence number. It never changes once told. */
   Advertised = 18,
   PathCount = 19,
-  /** The next hop of our own last message. */
   LastUsed = 20,
   /** The primary, then the alternates by falling MP. */
   Paths = 22,
@@ -26,25 +28,23 @@ export const enum RouteAt {
 
 export const enum PathAt {
   Next = 0,
-  /** The destination's neighbour on this path. */
   Label = 2,
   Hops = 4,
   Cost = 5,
-  /** Who last sent through us on this path, and so must hear if it breaks. */
   Upstream = 7,
-  /** Heartbeats in a row that have not come back. */
   Misses = 9,
   End = 10,
 }
 
-export const NOT_ADVERTISED = 0xff
-/** A route in use outranks for this long the ones that floods leave behind. */
-const KEEP_MS = 30_000
+/** Once a route has lost its last path, this is still that path, as it was. */
+export function primaryOf(route: number): number {
+  return route + RouteAt.Paths
+}
 
-/** Up to `width` paths to each destination. A route is a row; a path is an offset within its row. */
+/** Up to `width` paths to each destination. Routes and paths are places in the table, and 0 is none. */
 export class Routes extends Table {
   constructor(
-    private readonly context: Context,
+    protected readonly context: Context,
     capacity: number,
     readonly width: number,
     /** `PathAt.End`, or more for a protocol with fields of its own. */
@@ -53,59 +53,34 @@ export class Routes extends Table {
     super(context.settings.maxRoutes ?? capacity, RouteAt.Paths + width * pathBytes)
   }
 
+  // Questions.
+
   /** The route to `destination`, if it has a path and has not expired. */
   usable(destination: number): number {
     const route = this.find(destination)
-    const rows = this.rows
-    if (!route || !rows[route + RouteAt.PathCount]) return 0
-    if (rows.getAt(route + RouteAt.ExpiresAt, "u32") > this.context.now) return route
-    rows[route + RouteAt.PathCount] = 0
-    this.changed(route)
-    return 0
+    return route && this.pathCount(route) && this.expiresAt(route) > this.context.now ? route : 0
   }
 
-  /** Where the route's paths end. */
-  end(route: number): number {
-    return route + RouteAt.Paths + this.rows[route + RouteAt.PathCount] * this.pathBytes
-  }
-
-  /** The first path whose 16-bit `field` is `value`, or 0. */
-  pathWith(route: number, field: PathAt, value: number): number {
-    const { rows, pathBytes } = this
-    let path = route + RouteAt.Paths
-    for (let left = rows[route + RouteAt.PathCount]; left > 0; left--, path += pathBytes) {
-      if (rows.getAt(path + field, "u16") === value) return path
+  /** The first usable route after `route`, or of all if that is 0. */
+  following(route: number): number {
+    const end = this.rows.length
+    for (route = route ? route + this.rowBytes : FIRST_ROW; route < end; route += this.rowBytes) {
+      if (this.pathCount(route) && this.expiresAt(route) > this.context.now) return route
     }
     return 0
   }
 
-  keepAlive(route: number, lifetimeMs: number): void {
-    const rows = this.rows
-    const now = this.context.now
-    if (now + lifetimeMs > rows.getAt(route + RouteAt.ExpiresAt, "u32")) {
-      rows.setAt(route + RouteAt.ExpiresAt, "u32", now + lifetimeMs)
-      rows.setAt(route + RowAt.KeepUntil, "u32", now + (lifetimeMs < KEEP_MS ? lifetimeMs : KEEP_MS))
-    }
+  pathVia(route: number, next: number): number {
+    return this.pathWith(route, PathAt.Next, next)
   }
 
-  /** The route to `destination` under `sequence`, emptied if that is news; 0 if the number is old. */
-  renew(destination: number, sequence: number): number {
-    const rows = this.rows
-    let route = this.find(destination)
-    if (route) {
-      const known = rows.getAt(route + RouteAt.Sequence, "u32")
-      if (sequence === known) return route
-      // Nothing old is still on its way after this long, so it is a restart that drew an unlucky number.
-      const forgotten = this.context.now > rows.getAt(route + RowAt.KeepUntil, "u32") + KEEP_MS
-      if (!isNewer(sequence, known) && !forgotten) return 0
-    } else {
-      route = this.claim(destination, this.context.now, Infinity)
-    }
-    rows.setAt(route + RouteAt.Sequence, "u32", sequence)
-    rows[route + RouteAt.Advertised] = NOT_ADVERTISED
-    rows[route + RouteAt.PathCount] = 0
-    rows.setAt(route + RouteAt.LastUsed, "u16", NOBODY)
-    return route
+  pathLabelled(route: number, label: number): number {
+    return this.pathWith(route, PathAt.Label, label)
+  }
+
+  /** An advert has no label until its origin's neighbour gives it one. */
+  labelFor(advert: Buffer): number {
+    return labelOf(advert) === NOBODY ? this.context.id : labelOf(advert)
   }
 
   /**
@@ -113,8 +88,29 @@ export class Routes extends Table {
    * a path. `hops` counts the link to `next`.
    */
   isLoopFree(route: number, next: number, hops: number): boolean {
-    const advertised = this.rows[route + RouteAt.Advertised]
-    return hops <= advertised || (hops === advertised + 1 && next < this.context.id)
+    return hops - (next < this.context.id ? 1 : 0) <= this.advertised(route)
+  }
+
+  // Changes.
+
+  /** The route to `destination` under `sequence`, emptied if that is news; 0 if the number is old. */
+  renew(destination: number, sequence: number): number {
+    const { rows, context } = this
+    let route = this.find(destination)
+    if (!route) {
+      route = this.claim(destination, context.now, Infinity)
+    } else if (sequence === this.sequence(route)) {
+      if (this.expiresAt(route) <= context.now) rows[route + RouteAt.PathCount] = 0
+      return route
+    } else if (!isNewer(sequence, this.sequence(route)) && context.now <= this.keptUntil(route) + KEEP_MS) {
+      // Later than that, nothing old is still on its way, so it is a restart that drew an unlucky number.
+      return 0
+    }
+    rows.setAt(route + RouteAt.Sequence, "u32", sequence)
+    rows[route + RouteAt.PathCount] = 0
+    this.setAdvertised(route, NOT_ADVERTISED)
+    this.setLastUsed(route, NOBODY)
+    return route
   }
 
   /**
@@ -123,29 +119,27 @@ export class Routes extends Table {
    * of the weakest (if there is no room). Returns the route if the path was taken.
    */
   offer(advert: Buffer, next: number, cost: number, lifetimeMs: number, labelsDiffer: boolean): number {
-    const rows = this.rows
-    const route = this.renew(advert.getAt(PacketAt.Origin, "u16"), advert.getAt(AdvertAt.Sequence, "u32"))
-    const hops = advert[AdvertAt.Hops] + 1
+    const route = this.renew(originOf(advert), sequenceOf(advert))
+    const hops = hopsOf(advert)
     if (!route || hops >= NOT_ADVERTISED || !this.isLoopFree(route, next, hops)) return 0
-    let label = advert.getAt(PacketAt.Label, "u16")
-    if (label === NOBODY) label = this.context.id
-
-    let path = this.pathWith(route, PathAt.Next, next)
-    let rival = labelsDiffer ? this.pathWith(route, PathAt.Label, label) : 0
+    const rows = this.rows
+    const label = this.labelFor(advert)
+    let path = this.pathVia(route, next)
+    let rival = labelsDiffer ? this.pathLabelled(route, label) : 0
     if (path && rival && rival !== path) return 0
     if (!path) {
       path = this.end(route)
-      if (!rival && rows[route + RouteAt.PathCount] === this.width) rival = path - this.pathBytes
+      if (!rival && this.pathCount(route) === this.width) rival = this.before(path)
       if (!rival) rows[route + RouteAt.PathCount]++
-      else if (cost < rows.getAt(rival + PathAt.Cost, "u16")) path = rival
+      else if (cost < this.cost(rival)) path = rival
       else return 0
       rows.fillAt(path, this.pathBytes, 0)
       rows.setAt(path + PathAt.Next, "u16", next)
-      rows.setAt(path + PathAt.Upstream, "u16", NOBODY)
+      this.setUpstream(path, NOBODY)
     }
     rows.setAt(path + PathAt.Label, "u16", label)
     rows[path + PathAt.Hops] = hops
-    rows.setAt(path + PathAt.Cost, "u16", cost)
+    this.setCost(path, cost)
     this.keepAlive(route, lifetimeMs)
     this.rank(route, 1)
     return route
@@ -155,14 +149,13 @@ export class Routes extends Table {
   rank(route: number, lead: number): void {
     const { rows, pathBytes } = this
     const end = this.end(route)
-    for (let place = route + RouteAt.Paths; place + pathBytes < end; place += pathBytes) {
+    for (let place = primaryOf(route); place + pathBytes < end; place += pathBytes) {
       let best = place
-      let beat = rows.getAt(place + PathAt.Cost, "u16") - lead
+      let beat = this.cost(place) - lead
       for (let path = place + pathBytes; path < end; path += pathBytes) {
-        const cost = rows.getAt(path + PathAt.Cost, "u16")
-        if (cost > beat) continue
+        if (this.cost(path) > beat) continue
         best = path
-        beat = cost - 1
+        beat = this.cost(path) - 1
       }
       if (best !== place) {
         const displaced = copyOf(rows, place, pathBytes)
@@ -184,11 +177,121 @@ export class Routes extends Table {
     this.changed(route)
   }
 
+  keepAlive(route: number, lifetimeMs: number): void {
+    const now = this.context.now
+    if (now + lifetimeMs <= this.expiresAt(route)) return
+    this.rows.setAt(route + RouteAt.ExpiresAt, "u32", now + lifetimeMs)
+    this.keepUntil(route, now + (lifetimeMs < KEEP_MS ? lifetimeMs : KEEP_MS))
+  }
+
   /** Shows the route to an observer that wants detail. */
   changed(route: number): void {
-    const { context, rows } = this
-    if (!(context.observed & ReadyFlag.Detailed)) return
-    const row = copyOf(rows, route, this.rowBytes)
-    context.note(Note.Route, rows.getAt(route, "i32"), context.now, this.pathBytes, row)
+    if (this.context.observed & ReadyFlag.Detailed) this.showForSimulator(route)
+  }
+
+  private showForSimulator(route: number): void {
+    const context = this.context
+    const row = copyOf(this.rows, route, this.rowBytes)
+    context.note(Note.Route, this.destination(route), context.now, this.pathBytes, row)
+  }
+
+  // A route's fields.
+
+  destination(route: number): number {
+    return this.keyOf(route)
+  }
+
+  sequence(route: number): number {
+    return this.rows.getAt(route + RouteAt.Sequence, "u32")
+  }
+
+  expiresAt(route: number): number {
+    return this.rows.getAt(route + RouteAt.ExpiresAt, "u32")
+  }
+
+  /** The hop count that we have told others under this sequence number. It never rises once told. */
+  advertised(route: number): number {
+    return this.rows[route + RouteAt.Advertised]
+  }
+
+  setAdvertised(route: number, hops: number): void {
+    this.rows[route + RouteAt.Advertised] = hops
+  }
+
+  /** The next hop of our own last message. */
+  lastUsed(route: number): number {
+    return this.rows.getAt(route + RouteAt.LastUsed, "u16")
+  }
+
+  setLastUsed(route: number, next: number): void {
+    this.rows.setAt(route + RouteAt.LastUsed, "u16", next)
+  }
+
+  pathCount(route: number): number {
+    return this.rows[route + RouteAt.PathCount]
+  }
+
+  /** The place after the route's last path. */
+  end(route: number): number {
+    return primaryOf(route) + this.pathCount(route) * this.pathBytes
+  }
+
+  after(path: number): number {
+    return path + this.pathBytes
+  }
+
+  before(path: number): number {
+    return path - this.pathBytes
+  }
+
+  // A path's fields.
+
+  nextHop(path: number): number {
+    return this.rows.getAt(path + PathAt.Next, "u16")
+  }
+
+  /** The destination's neighbour on this path. */
+  label(path: number): number {
+    return this.rows.getAt(path + PathAt.Label, "u16")
+  }
+
+  hops(path: number): number {
+    return this.rows[path + PathAt.Hops]
+  }
+
+  cost(path: number): number {
+    return this.rows.getAt(path + PathAt.Cost, "u16")
+  }
+
+  setCost(path: number, cost: number): void {
+    this.rows.setAt(path + PathAt.Cost, "u16", cost)
+  }
+
+  /** Who last sent through us on this path, and so must hear if it breaks. */
+  upstream(path: number): number {
+    return this.rows.getAt(path + PathAt.Upstream, "u16")
+  }
+
+  setUpstream(path: number, neighbour: number): void {
+    this.rows.setAt(path + PathAt.Upstream, "u16", neighbour)
+  }
+
+  /** Heartbeats in a row that have not come back. */
+  misses(path: number): number {
+    return this.rows[path + PathAt.Misses]
+  }
+
+  setMisses(path: number, misses: number): void {
+    this.rows[path + PathAt.Misses] = misses
+  }
+
+  private pathWith(route: number, field: PathAt, value: number): number {
+    const rows = this.rows
+    let path = primaryOf(route)
+    for (let left = this.pathCount(route); left > 0; left--) {
+      if (rows.getAt(path + field, "u16") === value) return path
+      path = this.after(path)
+    }
+    return 0
   }
 }

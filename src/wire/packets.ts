@@ -59,10 +59,12 @@ export const enum Flag {
   Parted = 8,
   /** Request: an earlier one got no answer, so no relay may hold it back. */
   Insistent = 16,
-  /** Request: its target is popular. See routing/mp-aomdv/popularity.ts. */
+  /** Request: its target is popular. See shared discovery, in docs/protocol.md. */
   Shared = 32,
   /** Error: the path still works, but will not for long. */
   Fading = 64,
+  /** Data: a report, which is never held for a search. Request: about gateways, and shown to the services. */
+  Report = 128,
 }
 
 /** Request, Reply and Heartbeat: what the sender knows of its path to the packet's origin. */

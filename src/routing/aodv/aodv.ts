@@ -2,14 +2,27 @@
 // The numbers in comments are the RFC's sections. docs/baselines.md lists where this departs from it.
 
 import type { Context } from "../../link/context.js"
-import { NeighbourAt } from "../../link/neighbours.js"
 import { Note } from "../../wire/events.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { AdvertAt, HopAt, Kind, MAX_HOPS, newPacket, PacketAt } from "../../wire/packets.js"
-import type { Search } from "../discovery.js"
-import { RequestAt, Requests } from "../requests.js"
+import {
+  addFlag,
+  hasFlag,
+  idOf,
+  Kind,
+  kindOf,
+  MAX_HOPS,
+  newPacket,
+  originOf,
+  setFlags,
+  setLabel,
+  setTtl,
+  spendHop,
+  targetOf,
+} from "../../wire/packets.js"
+import { hopsOf, setAdvertisedHops, setSequence } from "../adverts.js"
+import { Requests } from "../requests.js"
 import { Router } from "../router.js"
-import { NOT_ADVERTISED, PathAt, RouteAt, type Routes } from "../routes.js"
+import { NOT_ADVERTISED, primaryOf, type Routes } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
 import { Breaks } from "./breaks.js"
 import {
@@ -24,7 +37,16 @@ import {
   TTL_THRESHOLD,
 } from "./constants.js"
 import { Hellos } from "./hellos.js"
-import { AodvFlag, hopsOf, RrepAt, RreqAt, UNKNOWN_SEQUENCE } from "./packets.js"
+import {
+  AodvFlag,
+  lifetimeOf,
+  RrepAt,
+  RreqAt,
+  setLifetime,
+  setWanted,
+  UNKNOWN_SEQUENCE,
+  wantedOf,
+} from "./packets.js"
 import { ReplyTimes } from "./reply-times.js"
 
 /** Nothing here counts on a route having just one path, so AODV's multipath descendants can extend it. */
@@ -44,11 +66,10 @@ export class Aodv extends Router {
 
   override control(packet: Buffer, from: number, neighbour: number): void {
     const context = this.context
-    const kind = packet[HopAt.Kind]
-    const isOurs = packet.getAt(PacketAt.Origin, "u16") === context.id
+    const kind = kindOf(packet)
+    const isOurs = originOf(packet) === context.id
     if (kind === Kind.Request && packet.length >= RreqAt.End) {
-      const barredUntil = this.link.neighbours.rows.getAt(neighbour + NeighbourAt.BarredUntil, "u32")
-      if (!isOurs && barredUntil <= context.now) this.onRequest(packet, from)
+      if (!isOurs && this.link.neighbours.barredUntil(neighbour) <= context.now) this.onRequest(packet, from)
     } else if (kind === Kind.Reply && packet.length >= RrepAt.End) {
       if (!isOurs) this.onReply(packet, from)
     } else if (kind === Kind.Error) {
@@ -72,44 +93,43 @@ export class Aodv extends Router {
 
   /** Takes the route that a Request or Reply offers if it is newer, or as new and shorter. Returns it, or 0. */
   learn(advert: Buffer, from: number, lifetimeMs: number): number {
-    // An expired path must not stand in the way.
-    this.routes.usable(advert.getAt(PacketAt.Origin, "u16"))
     return this.routes.offer(advert, from, hopsOf(advert), lifetimeMs, false)
   }
 
   /** Makes a Request or Reply offer our own route. The hop count that we have told may fall, but never rise. */
   advertise(advert: Buffer, route: number): void {
-    const rows = this.routes.rows
-    const hops = Math.min(rows[route + RouteAt.Advertised], rows[route + RouteAt.Paths + PathAt.Hops])
-    rows[route + RouteAt.Advertised] = advert[AdvertAt.Hops] = hops
-    advert.setAt(AdvertAt.Sequence, "u32", rows.getAt(route + RouteAt.Sequence, "u32"))
-    advert.setAt(PacketAt.Label, "u16", rows.getAt(route + RouteAt.Paths + PathAt.Label, "u16"))
+    const routes = this.routes
+    const hops = Math.min(routes.advertised(route), routes.hops(primaryOf(route)))
+    routes.setAdvertised(route, hops)
+    setAdvertisedHops(advert, hops)
+    setSequence(advert, routes.sequence(route))
+    setLabel(advert, routes.label(primaryOf(route)))
   }
 
-  /**
-   * The oldest sequence number under which we would take a route to `target`. Others may still route through
-   * us under the number of a route that has expired, so that counts as a break, and the number moves on.
-   */
+  /** The oldest sequence number under which we would take a route to `target`. */
   wantedSequence(target: number): number {
+    const route = this.routes.find(target)
+    return route ? this.routes.sequence(route) : UNKNOWN_SEQUENCE
+  }
+
+  /** Others may still route through us by a route that has expired, so that counts as a break, and its number moves on. */
+  retireIfExpired(target: number): void {
     const routes = this.routes
     const route = routes.find(target)
-    if (!route) return UNKNOWN_SEQUENCE
-    const isLost = !routes.usable(target) && routes.rows[route + RouteAt.Advertised] !== NOT_ADVERTISED
-    if (isLost && !this.breaks.keepsSequence(target)) {
-      routes.renew(target, nextSequence(routes.rows.getAt(route + RouteAt.Sequence, "u32")))
-    }
-    return routes.rows.getAt(route + RouteAt.Sequence, "u32")
+    const isLost = route && !routes.usable(target) && routes.advertised(route) !== NOT_ADVERTISED
+    if (isLost && !this.breaks.keepsSequence(target))
+      routes.renew(target, nextSequence(routes.sequence(route)))
   }
 
   nextHop(route: number): number {
-    return this.routes.rows.getAt(route + RouteAt.Paths + PathAt.Next, "u16")
+    return this.routes.nextHop(primaryOf(route))
   }
 
   /** Data keep alive the way back to their source, too. */
   override carried(packet: Buffer, from: number): void {
     const routes = this.routes
-    const back = routes.usable(packet.getAt(PacketAt.Origin, "u16"))
-    if (back && routes.pathWith(back, PathAt.Next, from)) this.prolong(back, this.lifetimeMs)
+    const back = routes.usable(originOf(packet))
+    if (back && routes.pathVia(back, from)) this.prolong(back, this.lifetimeMs)
     this.hellos.noteTraffic()
   }
 
@@ -119,20 +139,21 @@ export class Aodv extends Router {
 
   // Requests (6.3 to 6.5).
 
-  override request(search: Search): number {
-    return this.breaks.isRepairing(search.target) ? this.breaks.repair(search) : this.widenSearch(search)
+  override request(target: number, attempt: number): number {
+    return this.breaks.isRepairing(target)
+      ? this.breaks.repair(target, attempt)
+      : this.widenSearch(target, attempt)
   }
 
   /** An expanding ring, then tries across the whole network with binary back-off. */
-  widenSearch(search: Search): number {
-    const { target, attempts } = search
+  widenSearch(target: number, attempt: number): number {
     const known = this.routes.find(target)
-    const lastHops = known ? this.routes.rows[known + RouteAt.Paths + PathAt.Hops] : 0
+    const lastHops = known ? this.routes.hops(primaryOf(known)) : 0
     const firstTtl = lastHops ? Math.min(lastHops + TTL_INCREMENT, MAX_HOPS) : TTL_START
     const rings = 1 + Math.max(0, Math.floor((TTL_THRESHOLD - firstTtl) / TTL_INCREMENT))
-    if (attempts < rings) return this.sendRequest(target, firstTtl + attempts * TTL_INCREMENT)
-    if (attempts - rings > RREQ_RETRIES) return 0
-    return Math.min(this.sendRequest(target, MAX_HOPS) << (attempts - rings), MAX_REPLY_WAIT_MS)
+    if (attempt < rings) return this.sendRequest(target, firstTtl + attempt * TTL_INCREMENT)
+    if (attempt - rings > RREQ_RETRIES) return 0
+    return Math.min(this.sendRequest(target, MAX_HOPS) << (attempt - rings), MAX_REPLY_WAIT_MS)
   }
 
   /** A local repair's first request. Returns how long to wait. */
@@ -145,22 +166,24 @@ export class Aodv extends Router {
     const { destinationOnly, gratuitousReplies } = this.context.settings
     this.sequence = nextSequence(this.sequence)
     const request = this.newAdvert(Kind.Request, RreqAt.End, target, this.sequence & 0xffff)
-    request[PacketAt.Ttl] = ttl
-    request[PacketAt.Flags] =
-      (destinationOnly ? AodvFlag.DestinationOnly : 0) | (gratuitousReplies ? AodvFlag.Gratuitous : 0)
-    request.setAt(RreqAt.Wanted, "i32", UNKNOWN_SEQUENCE)
+    setTtl(request, ttl)
+    setFlags(
+      request,
+      (destinationOnly ? AodvFlag.DestinationOnly : 0) | (gratuitousReplies ? AodvFlag.Gratuitous : 0),
+    )
+    setWanted(request, UNKNOWN_SEQUENCE)
     this.broadcastRequest(request)
     return this.replyTimes.start(request)
   }
 
   onRequest(packet: Buffer, from: number): void {
     const { requests, routes } = this
-    const origin = packet.getAt(PacketAt.Origin, "u16")
-    const target = packet.getAt(PacketAt.Target, "u16")
-    const request = requests.of(origin, packet.getAt(PacketAt.Id, "u16"))
+    const origin = originOf(packet)
+    const target = targetOf(packet)
+    const request = requests.enter(packet)
     if (!request) return
-    if (requests.rows[request + RequestAt.Copies]) return this.onLaterCopy(packet, from, request)
-    requests.rows[request + RequestAt.Copies] = 1
+    if (requests.copies(request)) return this.onLaterCopy(packet, from, request)
+    requests.setCopies(request, 1)
 
     if (this.learn(packet, from, REVERSE_ROUTE_MS)) this.found(origin)
     const back = routes.usable(origin)
@@ -171,8 +194,8 @@ export class Aodv extends Router {
       this.answer(packet, back, request)
     } else if (route && this.mayAnswer(packet, from, route)) {
       this.answerFromTable(packet, back, route)
-    } else if (packet[PacketAt.Ttl] > 1) {
-      packet[PacketAt.Ttl]--
+    } else if (this.mayPassOn(packet)) {
+      spendHop(packet)
       this.advertise(packet, back)
       this.relayRequest(packet)
     }
@@ -187,13 +210,14 @@ export class Aodv extends Router {
 
   broadcastRequest(packet: Buffer): void {
     const context = this.context
-    const ours = this.wantedSequence(packet.getAt(PacketAt.Target, "u16"))
-    const theirs = packet.getAt(RreqAt.Wanted, "i32")
+    this.retireIfExpired(targetOf(packet))
+    const ours = this.wantedSequence(targetOf(packet))
+    const theirs = wantedOf(packet)
     if (ours !== UNKNOWN_SEQUENCE) {
-      if (theirs === UNKNOWN_SEQUENCE || isNewer(ours, theirs)) packet.setAt(RreqAt.Wanted, "i32", ours)
+      if (theirs === UNKNOWN_SEQUENCE || isNewer(ours, theirs)) setWanted(packet, ours)
     } else if (context.now - context.startedAt < this.lifetimeMs) {
       // 6.13: routes from before a restart may still lead through us, so no relay's answer is safe yet.
-      packet[PacketAt.Flags] |= AodvFlag.DestinationOnly
+      addFlag(packet, AodvFlag.DestinationOnly)
     }
     this.queue.add(EVERYONE, packet, context.random(JITTER_MS))
     this.hellos.noteBroadcast()
@@ -209,55 +233,53 @@ export class Aodv extends Router {
 
   /** The target's own answer to a request. */
   newReply(request: Buffer): Buffer {
-    const origin = request.getAt(PacketAt.Origin, "u16")
-    const reply = this.newAdvert(Kind.Reply, RrepAt.End, origin, request.getAt(PacketAt.Id, "u16"))
-    reply.setAt(RrepAt.Lifetime, "u16", this.lifetimeMs)
+    const origin = originOf(request)
+    const reply = this.newAdvert(Kind.Reply, RrepAt.End, origin, idOf(request))
+    setLifetime(reply, this.lifetimeMs)
     return reply
   }
 
   /** A relay may answer from a route that is fresh enough, and does not lead back to those who ask. */
   mayAnswer(packet: Buffer, from: number, route: number): boolean {
     const next = this.nextHop(route)
-    const wanted = packet.getAt(RreqAt.Wanted, "i32")
-    if (packet[PacketAt.Flags] & AodvFlag.DestinationOnly) return false
-    if (next === from || next === packet.getAt(PacketAt.Origin, "u16")) return false
-    return (
-      wanted === UNKNOWN_SEQUENCE || !isNewer(wanted, this.routes.rows.getAt(route + RouteAt.Sequence, "u32"))
-    )
+    const wanted = wantedOf(packet)
+    if (hasFlag(packet, AodvFlag.DestinationOnly) || !this.relays) return false
+    if (next === from || next === originOf(packet)) return false
+    return wanted === UNKNOWN_SEQUENCE || !isNewer(wanted, this.routes.sequence(route))
   }
 
   answerFromTable(packet: Buffer, back: number, route: number): void {
-    const id = packet.getAt(PacketAt.Id, "u16")
+    const id = idOf(packet)
     this.offerRoute(route, back, id)
-    if (packet[PacketAt.Flags] & AodvFlag.Gratuitous) this.offerRoute(back, route, id)
+    if (hasFlag(packet, AodvFlag.Gratuitous)) this.offerRoute(back, route, id)
   }
 
   /** Sends a Reply that offers `route` to the far end of `toward`. */
   offerRoute(route: number, toward: number, id: number): void {
-    this.passReply(this.replyFromTable(route, this.routes.rows.getAt(toward, "i32"), id), route, toward)
+    this.passReply(this.replyFromTable(route, this.routes.destination(toward), id), route, toward)
   }
 
   /** A Reply for `target`, good for as long as our own `route`. */
   replyFromTable(route: number, target: number, id: number): Buffer {
-    const rows = this.routes.rows
-    const reply = newPacket(Kind.Reply, RrepAt.End, rows.getAt(route, "i32"), target, id)
-    const leftMs = rows.getAt(route + RouteAt.ExpiresAt, "u32") - this.context.now
-    reply.setAt(RrepAt.Lifetime, "u16", Math.min(leftMs, 0xffff))
+    const routes = this.routes
+    const reply = newPacket(Kind.Reply, RrepAt.End, routes.destination(route), target, id)
+    const leftMs = routes.expiresAt(route) - this.context.now
+    setLifetime(reply, Math.min(leftMs, 0xffff))
     return reply
   }
 
   onReply(packet: Buffer, from: number): void {
-    const source = packet.getAt(PacketAt.Target, "u16")
-    const route = this.learn(packet, from, packet.getAt(RrepAt.Lifetime, "u16"))
+    const source = targetOf(packet)
+    const route = this.learn(packet, from, lifetimeOf(packet))
     if (source === EVERYONE) this.hellos.heard(from)
     if (!route) return
     if (source === this.context.id) this.replyTimes.stop(packet)
     const back = this.routes.usable(source)
-    if (back && packet[PacketAt.Ttl] > 1) {
-      packet[PacketAt.Ttl]--
+    if (back && this.mayPassOn(packet)) {
+      spendHop(packet)
       this.passReply(packet, route, back)
     }
-    this.found(packet.getAt(PacketAt.Origin, "u16"))
+    this.found(originOf(packet))
   }
 
   passReply(reply: Buffer, route: number, back: number): void {
@@ -283,11 +305,11 @@ export class Aodv extends Router {
   giveUpOn(neighbour: number, packets: Buffer[]): void {
     // A neighbour that a reply cannot reach may only be able to send. Its requests would hide better ones.
     const neighbours = this.link.neighbours
-    const row = packets[0][HopAt.Kind] === Kind.Reply ? neighbours.find(neighbour) : 0
-    if (row) neighbours.rows.setAt(row + NeighbourAt.BarredUntil, "u32", this.context.now + BLACKLIST_MS)
+    const row = kindOf(packets[0]) === Kind.Reply ? neighbours.find(neighbour) : 0
+    if (row) neighbours.bar(row, this.context.now + BLACKLIST_MS)
     // 6.11: it is data that show a link to be broken. As in ns-2, what waited behind a routing packet, or
     // behind one that is kept for a repair, gets its own try: the neighbour may only have been busy.
-    const isControl = packets[0][HopAt.Kind] >= Kind.Greeting
+    const isControl = kindOf(packets[0]) >= Kind.Greeting
     if (!isControl && !this.breaks.holdForRepair(packets[0], neighbour))
       return this.breaks.loseLink(neighbour, packets)
     for (let i = 1; i < packets.length; i++) this.queue.add(neighbour, packets[i], 0)

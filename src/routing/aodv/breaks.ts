@@ -1,18 +1,18 @@
 // What AODV does when a route breaks: errors (RFC 3561, 6.11) and local repair (6.12).
 
 import type { Context } from "../../link/context.js"
-import { FIRST_ROW } from "../../link/table.js"
 import { removeAt } from "../../wire/bytes.js"
 import { Reason } from "../../wire/events.js"
 import { NOBODY } from "../../wire/frame.js"
-import { HopAt, Kind, MAX_HOPS, PacketAt, trailStart } from "../../wire/packets.js"
-import { MAX_SEARCHES, type Search } from "../discovery.js"
-import { PathAt, RouteAt } from "../routes.js"
+import { flagsOf, MAX_HOPS, targetOf, ttlOf } from "../../wire/packets.js"
+import { MAX_SEARCHES } from "../discovery.js"
+import { isCargo } from "../packets.js"
+import { primaryOf } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
 import type { Aodv } from "./aodv.js"
 import { LOCAL_ADD_TTL, MAX_REPAIR_TTL } from "./constants.js"
 import { Errors } from "./errors.js"
-import { AodvFlag, LostAt, UNKNOWN_SEQUENCE } from "./packets.js"
+import { AodvFlag, lostCount, lostDestination, lostSequence, UNKNOWN_SEQUENCE } from "./packets.js"
 
 interface Repair {
   target: number
@@ -40,23 +40,22 @@ export class Breaks {
   }
 
   addPrecursor(route: number, neighbour: number): void {
-    this.errors.addPrecursor(this.router.routes.rows.getAt(route, "i32"), neighbour)
+    this.errors.addPrecursor(this.router.routes.destination(route), neighbour)
   }
 
   /** The neighbour no longer answers. `packets` were waiting for it. */
   loseLink(neighbour: number, packets: Buffer[]): void {
     const { context, router } = this
-    const { rows, rowBytes } = router.routes
-    for (let route = FIRST_ROW; route < rows.length; route += rowBytes) {
-      if (rows[route + RouteAt.PathCount])
-        this.losePath(rows.getAt(route, "i32"), neighbour, UNKNOWN_SEQUENCE)
+    const routes = router.routes
+    for (let route = routes.following(0); route; route = routes.following(route)) {
+      this.losePath(routes.destination(route), neighbour, UNKNOWN_SEQUENCE)
     }
     this.errors.send()
     for (const packet of packets) {
-      if (packet[HopAt.Kind] !== Kind.Data) continue
-      const target = packet.getAt(PacketAt.Target, "u16")
+      if (!isCargo(packet)) continue
+      const target = targetOf(packet)
       if (router.routes.usable(target)) router.forward(packet, context.id)
-      else if (this.isRepairing(target)) router.discovery.hold(packet)
+      else if (this.isRepairing(target)) router.hold(packet)
       else context.drop(packet, Reason.LinkBroken)
     }
   }
@@ -64,24 +63,29 @@ export class Breaks {
   /** A packet that we are to relay has no route. */
   stranded(packet: Buffer, from: number): void {
     const { context, errors, router } = this
-    const target = packet.getAt(PacketAt.Target, "u16")
-    if (this.isRepairing(target)) return router.discovery.hold(packet)
+    const target = targetOf(packet)
+    if (this.isRepairing(target)) return router.hold(packet)
     if (from !== context.id) errors.addPrecursor(target, from)
-    errors.report(target, router.wantedSequence(target), 0)
-    errors.send()
+    this.reportNow(target, 0)
     context.drop(packet, Reason.NoRoute)
   }
 
   onError(packet: Buffer, from: number): void {
     const routes = this.router.routes
-    const flags = packet[PacketAt.Flags] & AodvFlag.NoDelete
-    for (let at = PacketAt.End; at + LostAt.End <= trailStart(packet); at += LostAt.End) {
-      const target = packet.getAt(at + LostAt.Destination, "u16")
-      const sequence = packet.getAt(at + LostAt.Sequence, "i32")
+    const flags = flagsOf(packet) & AodvFlag.NoDelete
+    for (let i = 0; i < lostCount(packet); i++) {
+      const target = lostDestination(packet, i)
+      const sequence = lostSequence(packet, i)
       const route = routes.usable(target)
       if (!flags) this.losePath(target, from, sequence)
-      else if (route && routes.pathWith(route, PathAt.Next, from)) this.errors.report(target, sequence, flags)
+      else if (route && routes.pathVia(route, from)) this.errors.report(target, sequence, flags)
     }
+    this.errors.send()
+  }
+
+  private reportNow(target: number, flags: number): void {
+    this.router.retireIfExpired(target)
+    this.errors.report(target, this.router.wantedSequence(target), flags)
     this.errors.send()
   }
 
@@ -89,13 +93,13 @@ export class Breaks {
   private losePath(target: number, next: number, reported: number): void {
     const routes = this.router.routes
     const route = routes.usable(target)
-    const path = route && routes.pathWith(route, PathAt.Next, next)
+    const path = route && routes.pathVia(route, next)
     if (!path) return
-    const upstream = routes.rows.getAt(path + PathAt.Upstream, "u16")
+    const upstream = routes.upstream(path)
     if (upstream !== NOBODY) this.errors.addPrecursor(target, upstream)
     routes.remove(route, path)
-    if (routes.rows[route + RouteAt.PathCount] || this.keepsSequence(target)) return
-    const known = routes.rows.getAt(route + RouteAt.Sequence, "u32")
+    if (routes.pathCount(route) || this.keepsSequence(target)) return
+    const known = routes.sequence(route)
     const sequence = reported >= 0 && isNewer(reported, known) ? reported : nextSequence(known)
     routes.renew(target, sequence)
     if (!this.isRepairing(target)) this.errors.report(target, sequence, 0)
@@ -105,15 +109,15 @@ export class Breaks {
 
   /** Keeps a packet that `neighbour` did not take, if its route is being repaired or may be. Other routes stay. */
   holdForRepair(packet: Buffer, neighbour: number): boolean {
-    const target = packet.getAt(PacketAt.Target, "u16")
+    const target = targetOf(packet)
     const route = this.blamesAnyHop ? this.router.routes.usable(target) : 0
     const blamed = route ? this.router.nextHop(route) : neighbour
     if (this.mayRepair(packet, blamed)) {
       this.startRepair(packet)
       this.losePath(target, blamed, UNKNOWN_SEQUENCE)
     }
-    if (packet[HopAt.Kind] !== Kind.Data || !this.isRepairing(target)) return false
-    this.router.discovery.hold(packet)
+    if (!isCargo(packet) || !this.isRepairing(target)) return false
+    this.router.hold(packet)
     return true
   }
 
@@ -130,16 +134,14 @@ export class Breaks {
    * One request, as a `Seeker` makes it. The RFC gives a repair only the first. As in ns-2, an ordinary search
    * follows, and the error goes out only when that has failed too.
    */
-  repair(search: Search): number {
-    const { target, attempts } = search
+  repair(target: number, attempt: number): number {
     const router = this.router
     const index = this.repairOf(target)
     const waitMs =
-      attempts === 0 ? router.askNearby(target, this.repairs[index].ttl) : router.widenSearch(search)
+      attempt === 0 ? router.askNearby(target, this.repairs[index].ttl) : router.widenSearch(target, attempt)
     if (waitMs > 0) return waitMs
     removeAt(this.repairs, index)
-    this.errors.report(target, router.wantedSequence(target), 0)
-    this.errors.send()
+    this.reportNow(target, 0)
     return 0
   }
 
@@ -148,9 +150,8 @@ export class Breaks {
     const index = this.repairOf(target)
     if (index < 0) return
     const { router, repairs } = this
-    if (router.routes.rows[router.routes.find(target) + RouteAt.Paths + PathAt.Hops] > repairs[index].hops) {
-      this.errors.report(target, router.wantedSequence(target), AodvFlag.NoDelete)
-      this.errors.send()
+    if (router.routes.hops(primaryOf(router.routes.find(target))) > repairs[index].hops) {
+      this.reportNow(target, AodvFlag.NoDelete)
     }
     removeAt(repairs, index)
   }
@@ -158,25 +159,24 @@ export class Breaks {
   /** The RFC leaves the choice open. As in ns-2, a relay repairs when it is nearer the target than the source. */
   private mayRepair(packet: Buffer, neighbour: number): boolean {
     const routes = this.router.routes
-    const target = packet.getAt(PacketAt.Target, "u16")
+    const target = targetOf(packet)
     const route = routes.usable(target)
-    if (!this.localRepair || !route || packet[HopAt.Kind] !== Kind.Data || this.isRepairing(target))
-      return false
-    if (routes.rows[route + RouteAt.PathCount] > 1 || this.router.nextHop(route) !== neighbour) return false
-    const hops = routes.rows[route + RouteAt.Paths + PathAt.Hops]
-    return hops <= MAX_REPAIR_TTL && hops < MAX_HOPS - packet[PacketAt.Ttl]
+    if (!this.localRepair || !route || !isCargo(packet) || this.isRepairing(target)) return false
+    if (routes.pathCount(route) > 1 || this.router.nextHop(route) !== neighbour) return false
+    const hops = routes.hops(primaryOf(route))
+    return hops <= MAX_REPAIR_TTL && hops < MAX_HOPS - ttlOf(packet)
   }
 
   private startRepair(packet: Buffer): void {
     const { router, repairs } = this
-    const target = packet.getAt(PacketAt.Target, "u16")
-    const hops = router.routes.rows[router.routes.find(target) + RouteAt.Paths + PathAt.Hops]
+    const target = targetOf(packet)
+    const hops = router.routes.hops(primaryOf(router.routes.find(target)))
     const abandoned = this.repairOf(target)
     if (abandoned >= 0 || repairs.length === MAX_SEARCHES) removeAt(repairs, Math.max(abandoned, 0))
     repairs.push({
       target,
       hops,
-      ttl: Math.max(hops, (MAX_HOPS - packet[PacketAt.Ttl]) >> 1) + LOCAL_ADD_TTL,
+      ttl: Math.max(hops, (MAX_HOPS - ttlOf(packet)) >> 1) + LOCAL_ADD_TTL,
     })
     router.discovery.seek(target)
   }

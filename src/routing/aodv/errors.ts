@@ -1,11 +1,11 @@
 import type { Context } from "../../link/context.js"
 import type { SendQueue } from "../../link/send-queue.js"
-import { RowAt, Table } from "../../link/table.js"
+import { Table } from "../../link/table.js"
 import { copyOf } from "../../wire/bytes.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { Kind, newPacket, PacketAt } from "../../wire/packets.js"
+import { Kind, newPacket, setFlags, setTtl } from "../../wire/packets.js"
 import { JITTER_MS, RERR_RATELIMIT } from "./constants.js"
-import { LostAt, MAX_ERROR_BYTES } from "./packets.js"
+import { errorBytes, MAX_LOST, setLost } from "./packets.js"
 
 /** When full, the oldest goes. Its precursors then learn of a break from their next packet. */
 const MAX_PRECURSOR_ROWS = 32
@@ -20,9 +20,9 @@ const enum PrecursorAt {
 /** Who routes through us to each destination, and the Errors that tell them of a break (RFC 3561, 6.11). */
 export class Errors {
   private readonly precursors: Table
-  /** The Error being gathered, its length so far, and who needs it. */
+  /** The Error being gathered, the destinations in it so far, and who needs it. */
   private draft: Buffer | null = null
-  private length = 0
+  private lost = 0
   private to = EVERYONE
   private secondEndsAt = 0
   private sentThisSecond = 0
@@ -42,7 +42,7 @@ export class Errors {
     const several =
       rows[row + PrecursorAt.Any] && rows.getAt(row + PrecursorAt.Neighbour, "u16") !== neighbour
     rows.setAt(row + PrecursorAt.Neighbour, "u16", several ? EVERYONE : neighbour)
-    rows.setAt(row + RowAt.KeepUntil, "u32", now)
+    precursors.keepUntil(row, now)
     rows[row + PrecursorAt.Any] = 1
   }
 
@@ -55,17 +55,15 @@ export class Errors {
     const neighbour = rows.getAt(row + PrecursorAt.Neighbour, "u16")
     let draft = this.draft
     if (!draft) {
-      draft = this.draft = newPacket(Kind.Error, MAX_ERROR_BYTES, this.context.id, EVERYONE, 0)
-      draft[PacketAt.Flags] = flags
-      draft[PacketAt.Ttl] = 1
-      this.length = PacketAt.End
+      draft = this.draft = newPacket(Kind.Error, errorBytes(MAX_LOST), this.context.id, EVERYONE, 0)
+      setFlags(draft, flags)
+      setTtl(draft, 1)
+      this.lost = 0
       this.to = neighbour
     }
     if (this.to !== neighbour) this.to = EVERYONE
-    draft.setAt(this.length + LostAt.Destination, "u16", destination)
-    draft.setAt(this.length + LostAt.Sequence, "i32", sequence)
-    this.length += LostAt.End
-    if (this.length === MAX_ERROR_BYTES) this.send()
+    setLost(draft, this.lost++, destination, sequence)
+    if (this.lost === MAX_LOST) this.send()
   }
 
   /** Sends what has been reported, unless that would pass the rate limit. */
@@ -78,6 +76,10 @@ export class Errors {
       this.sentThisSecond = 0
     }
     if (++this.sentThisSecond > RERR_RATELIMIT) return
-    this.queue.add(to, copyOf(draft, 0, this.length), to === EVERYONE ? context.random(JITTER_MS) : 0)
+    this.queue.add(
+      to,
+      copyOf(draft, 0, errorBytes(this.lost)),
+      to === EVERYONE ? context.random(JITTER_MS) : 0,
+    )
   }
 }

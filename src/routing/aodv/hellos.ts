@@ -1,14 +1,14 @@
 // HELLOs (RFC 3561, 6.9): how a node on an active route shows its neighbours that it is still there.
 
 import type { Context } from "../../link/context.js"
-import { MAX_NEIGHBOURS, NeighbourAt } from "../../link/neighbours.js"
+import { MAX_NEIGHBOURS } from "../../link/neighbours.js"
 import { removeAt } from "../../wire/bytes.js"
 import { Note } from "../../wire/events.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { Kind, PacketAt } from "../../wire/packets.js"
+import { Kind, setTtl } from "../../wire/packets.js"
 import type { Aodv } from "./aodv.js"
 import { ALLOWED_HELLO_LOSS } from "./constants.js"
-import { RrepAt } from "./packets.js"
+import { RrepAt, setLifetime } from "./packets.js"
 
 export class Hellos {
   /** HELLO_INTERVAL, or 0 to rely on the link layer alone. */
@@ -57,8 +57,8 @@ export class Hellos {
   private send(): void {
     const router = this.router
     const hello = router.newAdvert(Kind.Reply, RrepAt.End, EVERYONE, 0)
-    hello[PacketAt.Ttl] = 1
-    hello.setAt(RrepAt.Lifetime, "u16", Math.min(ALLOWED_HELLO_LOSS * this.intervalMs, 0xffff))
+    setTtl(hello, 1)
+    setLifetime(hello, Math.min(ALLOWED_HELLO_LOSS * this.intervalMs, 0xffff))
     router.queue.add(EVERYONE, hello, 0)
     this.noteBroadcast()
   }
@@ -72,7 +72,7 @@ export class Hellos {
     for (let i = 0; i < watched.length; i++) {
       const neighbour = watched[i]
       const row = neighbours.find(neighbour)
-      const silentMs = row ? context.now - neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") : Infinity
+      const silentMs = row ? context.now - neighbours.heardAt(row) : Infinity
       if (silentMs > limitMs) {
         removeAt(watched, i)
         context.note(Note.LinkBroken, neighbour)

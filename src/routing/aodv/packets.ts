@@ -1,7 +1,7 @@
 // AODV's three messages (RFC 3561, section 5), as fields that follow the shared headers.
 // A Request's or Reply's origin is the node that it offers a route to.
 
-import { AdvertAt, PacketAt } from "../../wire/packets.js"
+import { PacketAt, trailStart } from "../../wire/packets.js"
 
 export const enum RreqAt {
   /** The oldest sequence number of the target that will do, or `UNKNOWN_SEQUENCE`. Signed. */
@@ -36,9 +36,42 @@ export const enum AodvFlag {
 export const UNKNOWN_SEQUENCE = -1
 
 /** As many as fit an encrypted ESP-NOW frame. */
-export const MAX_ERROR_BYTES = PacketAt.End + 32 * LostAt.End
+export const MAX_LOST = 32
 
-/** The hops from us to a Request's or Reply's origin, through the neighbour that sent it. */
-export function hopsOf(advert: Buffer): number {
-  return advert[AdvertAt.Hops] + 1
+export function wantedOf(request: Buffer): number {
+  return request.getAt(RreqAt.Wanted, "i32")
+}
+
+export function setWanted(request: Buffer, sequence: number): void {
+  request.setAt(RreqAt.Wanted, "i32", sequence)
+}
+
+export function lifetimeOf(reply: Buffer): number {
+  return reply.getAt(RrepAt.Lifetime, "u16")
+}
+
+export function setLifetime(reply: Buffer, lifetimeMs: number): void {
+  reply.setAt(RrepAt.Lifetime, "u16", lifetimeMs)
+}
+
+/** How many destinations an Error lists. */
+export function lostCount(error: Buffer): number {
+  return Math.floor((trailStart(error) - PacketAt.End) / LostAt.End)
+}
+
+export function lostDestination(error: Buffer, index: number): number {
+  return error.getAt(errorBytes(index) + LostAt.Destination, "u16")
+}
+
+export function lostSequence(error: Buffer, index: number): number {
+  return error.getAt(errorBytes(index) + LostAt.Sequence, "i32")
+}
+
+export function setLost(error: Buffer, index: number, destination: number, sequence: number): void {
+  error.setAt(errorBytes(index) + LostAt.Destination, "u16", destination)
+  error.setAt(errorBytes(index) + LostAt.Sequence, "i32", sequence)
+}
+
+export function errorBytes(destinations: number): number {
+  return PacketAt.End + destinations * LostAt.End
 }

@@ -1,8 +1,8 @@
 import type { Context } from "../../link/context.js"
 import { RowAt, Table } from "../../link/table.js"
-import { PacketAt } from "../../wire/packets.js"
+import { idOf, originOf, targetOf, ttlOf } from "../../wire/packets.js"
+import { hopsOf } from "../adverts.js"
 import { MAX_REPLY_WAIT_MS, NODE_TRAVERSAL_MS, ringTraversalMs } from "./constants.js"
-import { hopsOf } from "./packets.js"
 
 /** Our own latest requests, and the destinations that last answered. When either is full, the oldest goes. */
 const MAX_ROWS = 16
@@ -26,9 +26,9 @@ export class ReplyTimes {
 
   /** Notes a request of ours. Returns its RING_TRAVERSAL_TIME. */
   start(request: Buffer): number {
-    const hopMs = Math.max(NODE_TRAVERSAL_MS, this.hopMs(request.getAt(PacketAt.Target, "u16")))
-    this.asked.claim(request.getAt(PacketAt.Id, "u16"), this.context.now, Infinity)
-    return Math.min(ringTraversalMs(request[PacketAt.Ttl], hopMs), MAX_REPLY_WAIT_MS)
+    const hopMs = Math.max(NODE_TRAVERSAL_MS, this.hopMs(targetOf(request)))
+    this.asked.claim(idOf(request), this.context.now, Infinity)
+    return Math.min(ringTraversalMs(ttlOf(request), hopMs), MAX_REPLY_WAIT_MS)
   }
 
   /** What the last replies from `destination` took for each hop, there and back. */
@@ -47,16 +47,16 @@ export class ReplyTimes {
   stop(reply: Buffer): void {
     const { asked, history } = this
     const now = this.context.now
-    const request = asked.find(reply.getAt(PacketAt.Id, "u16"))
+    const request = asked.find(idOf(reply))
     if (!request) return
-    const hopMs = Math.floor((now - asked.rows.getAt(request + RowAt.KeepUntil, "u32")) / hopsOf(reply))
-    const destination = reply.getAt(PacketAt.Origin, "u16")
+    const hopMs = Math.floor((now - asked.keptUntil(request)) / hopsOf(reply))
+    const destination = originOf(reply)
     const rows = history.rows
     const row = history.find(destination) || history.claim(destination, now, Infinity)
     for (let at = row + RowAt.End + 2 * (SAMPLES - 1); at > row + RowAt.End; at -= 2) {
       rows.setAt(at, "u16", rows.getAt(at - 2, "u16"))
     }
     rows.setAt(row + RowAt.End, "u16", Math.min(1 + hopMs, MAX_REPLY_WAIT_MS))
-    rows.setAt(row + RowAt.KeepUntil, "u32", now)
+    history.keepUntil(row, now)
   }
 }

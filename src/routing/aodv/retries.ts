@@ -1,8 +1,8 @@
 import type { Context } from "../../link/context.js"
-import { RowAt, Table } from "../../link/table.js"
+import { Table } from "../../link/table.js"
 import { MAX_HOPS } from "../../wire/packets.js"
 import { MAX_SEARCHES } from "../discovery.js"
-import { PathAt, RouteAt } from "../routes.js"
+import { primaryOf } from "../routes.js"
 import type { Aodv } from "./aodv.js"
 import { MAX_REPLY_WAIT_MS, TTL_INCREMENT, TTL_START, TTL_THRESHOLD } from "./constants.js"
 
@@ -33,7 +33,7 @@ export class Retries extends Table {
 
   mayAsk(target: number): boolean {
     const row = this.find(target)
-    return !row || this.rows.getAt(row + RowAt.KeepUntil, "u32") <= this.context.now
+    return !row || this.keptUntil(row) <= this.context.now
   }
 
   /** Sends the next request, if it is time. Returns how long to wait, or 0 to give up. */
@@ -44,12 +44,12 @@ export class Retries extends Table {
     if (rows[row + RetryAt.WideTries] === WIDE_TRIES) {
       // The next search, and the packets that start it, must wait out this hold-down.
       rows[row + RetryAt.WideTries] = 0
-      rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now + MAX_REPLY_WAIT_MS)
+      this.keepUntil(row, this.context.now + MAX_REPLY_WAIT_MS)
       return 0
     }
     const routes = this.router.routes
     const known = routes.find(target)
-    const last = rows[row + RetryAt.Ttl] || (known ? routes.rows[known + RouteAt.Paths + PathAt.Hops] : 0)
+    const last = rows[row + RetryAt.Ttl] || (known ? routes.hops(primaryOf(known)) : 0)
     if (last < TTL_THRESHOLD) return this.askWithin(target, last ? last + TTL_INCREMENT : TTL_START)
     rows[row + RetryAt.WideTries]++
     return this.askWithin(target, MAX_HOPS)
@@ -63,7 +63,7 @@ export class Retries extends Table {
     const waitMs = 2 * Math.min(ttl, DIAMETER) * router.replyTimes.hopMs(target) * tries
     router.sendRequest(target, ttl)
     rows[row + RetryAt.Ttl] = ttl
-    rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now + Math.min(waitMs, MAX_REPLY_WAIT_MS))
+    this.keepUntil(row, this.context.now + Math.min(waitMs, MAX_REPLY_WAIT_MS))
     return this.untilTimer(row)
   }
 
@@ -73,7 +73,7 @@ export class Retries extends Table {
     const row = this.find(target)
     if (!row) return
     rows[row + RetryAt.Ttl] = rows[row + RetryAt.WideTries] = 0
-    rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now)
+    this.keepUntil(row, this.context.now)
   }
 
   private rowOf(target: number): number {
@@ -82,7 +82,7 @@ export class Retries extends Table {
 
   /** Until the timer's first beat after the row's timeout. */
   private untilTimer(row: number): number {
-    const timeoutAt = this.rows.getAt(row + RowAt.KeepUntil, "u32")
+    const timeoutAt = this.keptUntil(row)
     return Math.ceil(timeoutAt / TIMER_MS) * TIMER_MS - this.context.now
   }
 }

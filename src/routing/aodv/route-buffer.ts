@@ -1,6 +1,6 @@
 import { removeAt } from "../../wire/bytes.js"
 import { Reason } from "../../wire/events.js"
-import { PacketAt } from "../../wire/packets.js"
+import { originOf, targetOf } from "../../wire/packets.js"
 import { Discovery } from "../discovery.js"
 import type { Retries } from "./retries.js"
 
@@ -16,10 +16,10 @@ export class RouteBuffer extends Discovery {
 
   override hold(packet: Buffer): void {
     const { context, held, queue } = this
-    const target = packet.getAt(PacketAt.Target, "u16")
+    const target = targetOf(packet)
     this.seek(target)
     // A source's next packet, unlike a relay's, does not wait for the timer to notice that a request has timed out.
-    const search = packet.getAt(PacketAt.Origin, "u16") === context.id ? this.searchFor(target) : null
+    const search = originOf(packet) === context.id ? this.searchFor(target) : null
     if (search && this.retries.mayAsk(target)) search.dueAt = context.after(0)
     while (held.length === MAX_HELD || (held.length > 0 && queue.pool.hasLessThan(8))) {
       context.drop(this.take(0), Reason.NoRoute)

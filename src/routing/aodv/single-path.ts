@@ -2,7 +2,6 @@
 
 import type { Context } from "../../link/context.js"
 import { Stragglers } from "../../messaging/stragglers.js"
-import type { Search } from "../discovery.js"
 import type { Router } from "../router.js"
 import { MAX_ROUTES, PathAt, Routes } from "../routes.js"
 import { Aodv } from "./aodv.js"
@@ -23,11 +22,15 @@ class SinglePath extends Aodv {
     this.retries = buffer.retries = new Retries(context, this)
     this.breaks.renewsToRepair = false
     this.breaks.blamesAnyHop = true
-    this.senders = new Stragglers(context)
   }
 
-  override widenSearch(search: Search): number {
-    return this.retries.ask(search.target)
+  /** A relay may hold messages for many seconds while it repairs a route, and later ones overtake them. */
+  override started(): void {
+    this.stack.inbox.senders = new Stragglers(this.context)
+  }
+
+  override widenSearch(target: number): number {
+    return this.retries.ask(target)
   }
 
   override askNearby(target: number, ttl: number): number {

@@ -17,3 +17,19 @@ export const enum RrepAckAt {
   ForwardLabel = 25,
   End = 27,
 }
+
+export function ackOf(reply: Buffer): number {
+  return reply.getAt(AckedRrepAt.Ack, "u16")
+}
+
+export function setAck(reply: Buffer, label: number): void {
+  reply.setAt(AckedRrepAt.Ack, "u16", label)
+}
+
+export function forwardLabelOf(ack: Buffer): number {
+  return ack.getAt(RrepAckAt.ForwardLabel, "u16")
+}
+
+export function setForwardLabel(ack: Buffer, label: number): void {
+  ack.setAt(RrepAckAt.ForwardLabel, "u16", label)
+}

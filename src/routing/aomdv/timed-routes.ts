@@ -1,11 +1,10 @@
 import type { Context } from "../../link/context.js"
-import { RouteAt, Routes } from "../routes.js"
+import { primaryOf, Routes } from "../routes.js"
 
 /** Follows `PathAt`. */
-export const enum TimedPathAt {
+const enum TimedPathAt {
   ExpiresAt = 10,
-  /** The protocol's own bits. A new path has none. */
-  Marks = 14,
+  Mark = 14,
   End = 15,
 }
 
@@ -14,32 +13,44 @@ export const enum TimedPathAt {
  * lasted as long as the primary would only lose packets when its turn came.
  */
 export class TimedRoutes extends Routes {
-  constructor(
-    private readonly clock: Context,
-    capacity: number,
-    width: number,
-  ) {
-    super(clock, capacity, width, TimedPathAt.End)
+  /** No alternate expires before this. */
+  private sweepAt = Infinity
+
+  constructor(context: Context, capacity: number, width: number) {
+    super(context, capacity, width, TimedPathAt.End)
   }
 
-  override usable(destination: number): number {
-    const route = this.find(destination)
-    const rows = this.rows
-    if (!route || !rows[route + RouteAt.PathCount]) return 0
-    const now = this.clock.now
-    const isLive = rows.getAt(route + RouteAt.ExpiresAt, "u32") > now
-    const last = route + RouteAt.Paths + (isLive ? TimedPathAt.End : 0)
-    for (let path = this.end(route) - TimedPathAt.End; path >= last; path -= TimedPathAt.End) {
-      if (!isLive || rows.getAt(path + TimedPathAt.ExpiresAt, "u32") <= now) this.remove(route, path)
+  tick(): void {
+    if (!this.context.due(this.sweepAt)) return
+    this.sweepAt = Infinity
+    for (let route = this.following(0); route; route = this.following(route)) this.dropExpired(route)
+  }
+
+  /** Call after anything that may have made the primary an alternate. */
+  dropExpired(route: number): void {
+    for (let path = this.before(this.end(route)); path > primaryOf(route); path = this.before(path)) {
+      if (this.context.due(this.pathExpiresAt(path))) this.remove(route, path)
+      else this.sweepAt = Math.min(this.sweepAt, this.pathExpiresAt(path))
     }
-    return isLive ? route : 0
   }
 
   /** Keeps one path, and so its route, for at least `lifetimeMs` more. */
   keepPath(route: number, path: number, lifetimeMs: number): void {
-    const until = this.clock.now + lifetimeMs
-    const at = path + TimedPathAt.ExpiresAt
-    if (until > this.rows.getAt(at, "u32")) this.rows.setAt(at, "u32", until)
+    const until = this.context.now + lifetimeMs
+    if (until > this.pathExpiresAt(path)) this.rows.setAt(path + TimedPathAt.ExpiresAt, "u32", until)
     this.keepAlive(route, lifetimeMs)
+  }
+
+  pathExpiresAt(path: number): number {
+    return this.rows.getAt(path + TimedPathAt.ExpiresAt, "u32")
+  }
+
+  /** The mark means what the protocol likes. A new path has none. */
+  isMarked(path: number): boolean {
+    return this.rows[path + TimedPathAt.Mark] > 0
+  }
+
+  mark(path: number): void {
+    this.rows[path + TimedPathAt.Mark] = 1
   }
 }

@@ -2,18 +2,29 @@
 // mends a break on the spot. Backups need not be disjoint, so paths have no labels: each relay makes its own choice.
 
 import type { Context } from "../../link/context.js"
-import { NeighbourAt } from "../../link/neighbours.js"
-import { FIRST_ROW } from "../../link/table.js"
 import { copyOf, removeAt } from "../../wire/bytes.js"
 import { EVERYONE, NOBODY } from "../../wire/frame.js"
-import { HopAt, isInTrail, Kind, PacketAt, trailStart, withRelay } from "../../wire/packets.js"
+import {
+  flagsOf,
+  idOf,
+  isInTrail,
+  Kind,
+  kindOf,
+  originOf,
+  relayCount,
+  setFlags,
+  setLabel,
+  targetOf,
+  withRelay,
+} from "../../wire/packets.js"
+import { hopsOf } from "../adverts.js"
 import { ALLOWED_HELLO_LOSS, REVERSE_ROUTE_MS } from "../aodv/constants.js"
-import { hopsOf, RrepAt } from "../aodv/packets.js"
 import { Multipath } from "../aomdv/multipath.js"
-import { TimedPathAt, TimedRoutes } from "../aomdv/timed-routes.js"
-import { MAX_REPLIES, RequestAt } from "../requests.js"
+import { TimedRoutes } from "../aomdv/timed-routes.js"
+import { relayAt, withTrailOf } from "../packets.js"
+import { MAX_REPLIES } from "../requests.js"
 import type { Router } from "../router.js"
-import { MAX_PATHS, MAX_ROUTES, PathAt, RouteAt } from "../routes.js"
+import { MAX_PATHS, MAX_ROUTES, primaryOf } from "../routes.js"
 import { nextSequence } from "../sequence.js"
 import { PathType } from "./packets.js"
 
@@ -21,8 +32,6 @@ import { PathType } from "./packets.js"
 const DEFAULT_HELLO_MS = 1000
 /** Discoveries whose primary path the target remembers. When full, the oldest gets no more replies. */
 const MAX_PRIMARIES = 4
-/** Marks a path that a reply set up, and so one that HELLOs keep alive. */
-const REPLIED = 1
 
 export function failsafe(context: Context, ready: Buffer): Router {
   return new Failsafe(context, ready, new TimedRoutes(context, MAX_ROUTES, MAX_PATHS))
@@ -39,6 +48,7 @@ export class Failsafe extends Multipath {
   }
 
   override tick(): void {
+    this.timed.tick()
     this.discovery.tick()
     if (this.context.due(this.refreshAt)) this.refreshBackups()
     this.hellos.tick()
@@ -47,13 +57,13 @@ export class Failsafe extends Multipath {
   // Routes. The paths back to a request's source are the paper's "request received table".
 
   override learn(advert: Buffer, from: number, lifetimeMs: number): number {
-    const routes = this.routes
-    const isReply = advert[HopAt.Kind] === Kind.Reply && advert.getAt(PacketAt.Target, "u16") !== EVERYONE
-    const type = isReply ? advert[PacketAt.Flags] & PathType.Mask : 0
-    routes.usable(advert.getAt(PacketAt.Origin, "u16"))
+    const routes = this.timed
+    const isReply = kindOf(advert) === Kind.Reply && targetOf(advert) !== EVERYONE
+    const type = isReply ? flagsOf(advert) & PathType.Mask : 0
     const route = this.takePath(advert, from, 4 * hopsOf(advert) + (type >> 4), lifetimeMs)
     if (route && isReply && this.hellos.intervalMs) {
-      routes.rows[routes.pathWith(route, PathAt.Next, from) + TimedPathAt.Marks] = REPLIED
+      // HELLOs keep alive only the paths that a reply set up.
+      routes.mark(routes.pathVia(route, from))
       this.refreshAt = Math.min(this.refreshAt, this.context.after(this.hellos.intervalMs))
     }
     return route
@@ -61,7 +71,7 @@ export class Failsafe extends Multipath {
 
   override advertise(advert: Buffer, route: number): void {
     this.advertiseHops(advert, route)
-    advert.setAt(PacketAt.Label, "u16", NOBODY)
+    setLabel(advert, NOBODY)
   }
 
   /**
@@ -71,18 +81,15 @@ export class Failsafe extends Multipath {
   private refreshBackups(): void {
     const { context, hellos } = this
     const routes = this.timed
-    const rows = routes.rows
     const neighbours = this.link.neighbours
     const silenceMs = ALLOWED_HELLO_LOSS * hellos.intervalMs
     this.refreshAt = Infinity
-    for (let route = FIRST_ROW; route < rows.length; route += routes.rowBytes) {
-      if (!rows[route + RouteAt.PathCount] || !routes.usable(rows.getAt(route, "i32"))) continue
-      for (let path = route + RouteAt.Paths; path < routes.end(route); path += TimedPathAt.End) {
-        if (rows[path + TimedPathAt.Marks] !== REPLIED) continue
+    for (let route = routes.following(0); route; route = routes.following(route)) {
+      for (let path = primaryOf(route); path < routes.end(route); path = routes.after(path)) {
+        if (!routes.isMarked(path)) continue
         this.refreshAt = context.after(hellos.intervalMs)
-        const row = neighbours.find(rows.getAt(path + PathAt.Next, "u16"))
-        if (!row || context.now - neighbours.rows.getAt(row + NeighbourAt.HeardAt, "u32") > silenceMs)
-          continue
+        const row = neighbours.find(routes.nextHop(path))
+        if (!row || context.now - neighbours.heardAt(row) > silenceMs) continue
         routes.keepPath(route, path, Math.max(REVERSE_ROUTE_MS, silenceMs))
         hellos.noteTraffic()
       }
@@ -100,10 +107,10 @@ export class Failsafe extends Multipath {
     const id = this.context.id
     if (isInTrail(packet, id)) return
     this.learn(packet, from, REVERSE_ROUTE_MS)
-    if (packet.getAt(PacketAt.Target, "u16") !== id) return
+    if (targetOf(packet) !== id) return
     for (const primary of this.primaries) {
-      if (primary.getAt(PacketAt.Origin, "u16") !== packet.getAt(PacketAt.Origin, "u16")) continue
-      if (primary.getAt(PacketAt.Id, "u16") !== packet.getAt(PacketAt.Id, "u16")) continue
+      if (originOf(primary) !== originOf(packet)) continue
+      if (idOf(primary) !== idOf(packet)) continue
       const type = typeOf(packet, primary)
       if (type !== PathType.Primary) this.reply(primary, type, from, request)
     }
@@ -122,13 +129,10 @@ export class Failsafe extends Multipath {
 
   private reply(primary: Buffer, type: PathType, to: number, request: number): void {
     const requests = this.requests
-    if (requests.rows[request + RequestAt.Replies] === MAX_REPLIES || requests.isSpent(request, to)) return
+    if (requests.replies(request) === MAX_REPLIES || requests.isSpent(request, to)) return
     requests.spend(request, to, to)
-    const relays = primary[PacketAt.TrailCount]
-    const reply = copyOf(this.newReply(primary), 0, RrepAt.End + 2 * relays)
-    reply[PacketAt.Flags] = type
-    reply[PacketAt.TrailCount] = relays
-    reply.blitAt(RrepAt.End, primary, trailStart(primary), 2 * relays)
+    const reply = withTrailOf(this.newReply(primary), primary)
+    setFlags(reply, type)
     this.queue.add(to, reply, 0)
   }
 
@@ -139,28 +143,26 @@ export class Failsafe extends Multipath {
   override passReply(reply: Buffer, route: number, back: number): void {
     const { requests } = this
     const routes = this.timed
-    const rows = routes.rows
-    const request = requests.of(reply.getAt(PacketAt.Target, "u16"), reply.getAt(PacketAt.Id, "u16"))
-    if (request && requests.rows[request + RequestAt.Replies] > 0) return
+    const request = requests.enterAnswered(reply)
+    if (request && requests.replies(request) > 0) return
     const isOnPrimary = isInTrail(reply, this.context.id)
     const before = relayBefore(reply, this.context.id)
-    const main = routes.pathWith(back, PathAt.Next, before) || back + RouteAt.Paths
-    const type = reply[PacketAt.Flags] & PathType.Mask
+    const main = routes.pathVia(back, before) || primaryOf(back)
+    const type = flagsOf(reply) & PathType.Mask
     this.advertise(reply, route)
-    for (let way = main, left = rows[back + RouteAt.PathCount]; left > 0; left--) {
-      const to = rows.getAt(way + PathAt.Next, "u16")
-      const isBypass =
-        (isOnPrimary || isInTrail(reply, to)) && rows[way + PathAt.Hops] <= rows[back + RouteAt.Advertised]
-      if ((way === main || isBypass) && !routes.pathWith(route, PathAt.Next, to)) {
+    for (let way = main, left = routes.pathCount(back); left > 0; left--) {
+      const to = routes.nextHop(way)
+      const isBypass = (isOnPrimary || isInTrail(reply, to)) && routes.hops(way) <= routes.advertised(back)
+      if ((way === main || isBypass) && !routes.pathVia(route, to)) {
         const copy = copyOf(reply, 0, reply.length)
-        copy[PacketAt.Flags] = way === main ? type : PathType.FailSafe
+        setFlags(copy, way === main ? type : PathType.FailSafe)
         if (request) requests.spend(request, to, to)
         routes.keepPath(back, way, REVERSE_ROUTE_MS)
         this.breaks.addPrecursor(route, to)
         this.queue.add(to, copy, 0)
       }
-      way += TimedPathAt.End
-      if (way === routes.end(back)) way = back + RouteAt.Paths
+      way = routes.after(way)
+      if (way === routes.end(back)) way = primaryOf(back)
     }
   }
 }
@@ -168,19 +170,19 @@ export class Failsafe extends Multipath {
 /** How a later copy's path stands to the primary's. One that bypasses none of its relays is no backup. */
 function typeOf(copy: Buffer, primary: Buffer): PathType {
   let shared = 0
-  for (let at = trailStart(primary); at < primary.length; at += 2) {
-    if (isInTrail(copy, primary.getAt(at, "u16"))) shared++
+  for (let i = 0; i < relayCount(primary); i++) {
+    if (isInTrail(copy, relayAt(primary, i))) shared++
   }
   if (shared === 0) return PathType.NodeDisjoint
-  return shared < primary[PacketAt.TrailCount] ? PathType.FailSafe : PathType.Primary
+  return shared < relayCount(primary) ? PathType.FailSafe : PathType.Primary
 }
 
 /** The node before `relay` on a reply's primary path, or NOBODY if it is not on it. */
 function relayBefore(reply: Buffer, relay: number): number {
-  let before = reply.getAt(PacketAt.Target, "u16")
-  for (let at = trailStart(reply); at < reply.length; at += 2) {
-    if (reply.getAt(at, "u16") === relay) return before
-    before = reply.getAt(at, "u16")
+  let before = targetOf(reply)
+  for (let i = 0; i < relayCount(reply); i++) {
+    if (relayAt(reply, i) === relay) return before
+    before = relayAt(reply, i)
   }
   return NOBODY
 }

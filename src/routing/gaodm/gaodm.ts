@@ -6,24 +6,29 @@ import { copyOf, removeAt } from "../../wire/bytes.js"
 import { EVERYONE, NOBODY } from "../../wire/frame.js"
 import {
   AdvertAt,
-  HopAt,
+  idOf,
   isInTrail,
+  kindOf,
   MAX_HOPS,
   newPacket,
-  PacketAt,
+  originOf,
+  relayCount,
+  setTtl,
+  spendHop,
+  targetOf,
   trailStart,
+  ttlOf,
   withRelay,
 } from "../../wire/packets.js"
-import { PositionAt, RecordAt, RecordType } from "../../wire/records.js"
+import { costOf, setCost } from "../adverts.js"
 import { ringTraversalMs, RREQ_RETRIES } from "../aodv/constants.js"
 import { Aomdv } from "../aomdv/aomdv.js"
 import { TimedRoutes } from "../aomdv/timed-routes.js"
-import type { Search } from "../discovery.js"
+import { relayAt, withoutTrail } from "../packets.js"
 import type { Router } from "../router.js"
-import { PathAt } from "../routes.js"
 import { nextSequence } from "../sequence.js"
-import { CandidateAt, Candidates } from "./candidates.js"
-import { CM_PER_M, GaodmKind, PlaceAt } from "./packets.js"
+import { Candidates } from "./candidates.js"
+import { GaodmKind, PlaceAt } from "./packets.js"
 import { Positions } from "./positions.js"
 
 /** The most neighbours that a source asks: the paper's k goes up to this. */
@@ -59,23 +64,17 @@ export class Gaodm extends Aomdv {
   constructor(context: Context, ready: Buffer, routes: TimedRoutes) {
     super(context, ready, routes)
     this.positions = new Positions(context, this.link.neighbours, this.queue)
-    this.candidates = new Candidates(context)
-    const self = this
-    this.input = record => self.onRecord(record)
+    this.candidates = new Candidates(context, this.positions)
     // A repair is a flood, which is what GAODM is there to avoid.
     this.breaks.localRepair = false
   }
 
-  /** A simulator plays the GPS and the location service. */
-  private onRecord(record: Buffer): void {
-    if (record[RecordAt.Type] !== RecordType.Position || record.length < PositionAt.End) return
-    if (!this.context.observed) return
-    const x = record.getAt(PositionAt.X, "i32") / CM_PER_M
-    this.positions.set(record.getAt(PositionAt.Node, "u16"), x, record.getAt(PositionAt.Y, "i32") / CM_PER_M)
+  override started(): void {
+    this.stack.attach(this.positions)
   }
 
   override onOtherKind(packet: Buffer, from: number): boolean {
-    const kind = packet[HopAt.Kind]
+    const kind = kindOf(packet)
     const size = trailStart(packet)
     if (kind === GaodmKind.Position && size >= PlaceAt.End) this.positions.onBeacon(packet, from)
     else if (kind === GaodmKind.Request && size >= PlaceAt.End) this.onGeoRequest(packet, from)
@@ -86,9 +85,9 @@ export class Gaodm extends Aomdv {
 
   override tick(): void {
     const handovers = this.handovers
+    this.timed.tick()
     this.discovery.tick()
     this.hellos.tick()
-    this.positions.tick()
     // One in a turn, since a choice looks at every neighbour.
     for (let i = 0; i < handovers.length; i++) {
       const handover = handovers[i]
@@ -107,65 +106,63 @@ export class Gaodm extends Aomdv {
   // Requests.
 
   /** The paper has one kind of request. Unless strict, a second may go further, and then the source floods. */
-  override request(search: Search): number {
+  override request(target: number, attempt: number): number {
     const { context } = this
-    const { target, attempts } = search
     const { strict } = context.settings
-    if (attempts > RREQ_RETRIES + 1) return 0
-    if (attempts > 1 && !strict) return this.sendRequest(target, MAX_HOPS) << (attempts - 2)
+    if (attempt > RREQ_RETRIES + 1) return 0
+    if (attempt > 1 && !strict) return this.sendRequest(target, MAX_HOPS) << (attempt - 2)
     this.sequence = nextSequence(this.sequence)
     const request = newPacket(GaodmKind.Request, PlaceAt.End, context.id, target, this.sequence & 0xffff)
-    request[PacketAt.Ttl] = attempts > 0 && !strict ? MAX_HOPS : PAPER_TTL
+    setTtl(request, attempt > 0 && !strict ? MAX_HOPS : PAPER_TTL)
     this.defer(request, context.id)
-    return ringTraversalMs(request[PacketAt.Ttl])
+    return ringTraversalMs(ttlOf(request))
   }
 
   /** The source names its k neighbours nearest to the target. With no places to steer by, it can only flood. */
   private launch(request: Buffer, row: number): void {
     const { positions } = this
-    const target = request.getAt(PacketAt.Target, "u16")
+    const target = targetOf(request)
     const degree = positions.degree()
     if (degree === 0 || !positions.write(target, request)) {
-      this.sendRequest(target, request[PacketAt.Ttl])
+      this.sendRequest(target, ttlOf(request))
       return
     }
     const k = this.context.settings.firstHops ?? Math.max(2, (degree + 1) >> 1)
     for (let left = Math.min(k, degree, MAX_FIRST_HOPS); left > 0; left--) {
-      request = withRelay(request, this.takeCandidate(request, row))
+      request = withRelay(request, this.candidates.takeNearest(row, request))
     }
     this.handOn(request)
   }
 
   /** Whoever hears a request strikes out its sender and those that it names, the target excepted. */
   private onGeoRequest(packet: Buffer, from: number): void {
-    const { candidates, context, positions } = this
-    const target = packet.getAt(PacketAt.Target, "u16")
-    const source = packet.getAt(PacketAt.Origin, "u16")
+    const { candidates, context } = this
+    const target = targetOf(packet)
+    const source = originOf(packet)
     this.confirm(source, packet, from)
-    const row = source === context.id ? 0 : candidates.of(packet)
+    const row = source === context.id ? 0 : candidates.enter(packet)
     if (!row) return
     const isNamed = isInTrail(packet, context.id)
     if (target === context.id) {
       if (isNamed) this.answerGeoRequest(packet, from, row)
       return
     }
-    positions.addTo(candidates.rows, row + CandidateAt.Struck, from)
-    positions.addTo(candidates.rows, row + CandidateAt.Struck, source)
-    for (let at = trailStart(packet); at < packet.length; at += 2) {
-      const next = packet.getAt(at, "u16")
-      if (next !== target) positions.addTo(candidates.rows, row + CandidateAt.Struck, next)
+    candidates.strike(row, from)
+    candidates.strike(row, source)
+    for (let i = 0; i < relayCount(packet); i++) {
+      const next = relayAt(packet, i)
+      if (next !== target) candidates.strike(row, next)
     }
     if (!isNamed) return
-    if (packet[PacketAt.Ttl] <= 1 || !this.takesCopy(row, target) || !candidates.admit(row, from)) return
-    const request = copyOf(packet, 0, PlaceAt.End)
-    request[PacketAt.Ttl]--
-    request[PacketAt.TrailCount] = 0
+    if (!this.mayPassOn(packet) || !this.takesCopy(row, target) || !candidates.admit(row, from)) return
+    const request = withoutTrail(packet)
+    spendHop(request)
     this.defer(request, from)
   }
 
   /** The two kinds differ only here. A node-disjoint relay takes one copy; so does a neighbour of the target. */
   private takesCopy(row: number, target: number): boolean {
-    if (this.isNodeDisjoint()) return this.candidates.rows[row + CandidateAt.Copies] === 0
+    if (this.isNodeDisjoint()) return this.candidates.copies(row) === 0
     return !this.candidates.hasSentTo(row, target)
   }
 
@@ -184,21 +181,14 @@ export class Gaodm extends Aomdv {
   private act(handover: Handover): void {
     const { request, from } = handover
     if (handover.next !== NOBODY) return this.queue.add(handover.next, copyOf(request, 0, request.length), 0)
-    const row = this.candidates.of(request)
+    const row = this.candidates.enter(request)
     if (!row) return
     if (from === this.context.id) return this.launch(request, row)
-    if (this.candidates.hasSentTo(row, request.getAt(PacketAt.Target, "u16"))) return
-    const next = this.takeCandidate(request, row)
+    if (this.candidates.hasSentTo(row, targetOf(request))) return
+    const next = this.candidates.takeNearest(row, request)
     if (next === NOBODY) return
     this.candidates.pair(row, from, next)
     this.handOn(withRelay(request, next))
-  }
-
-  private takeCandidate(request: Buffer, row: number): number {
-    const rows = this.candidates.rows
-    const next = this.positions.nearest(request, rows, row + CandidateAt.Struck)
-    this.positions.addTo(rows, row + CandidateAt.Struck, next)
-    return next
   }
 
   /**
@@ -208,8 +198,8 @@ export class Gaodm extends Aomdv {
   private handOn(request: Buffer): void {
     const { context, handovers } = this
     this.queue.add(EVERYONE, request, 0)
-    for (let at = trailStart(request); at < request.length && handovers.length < MAX_HANDOVERS; at += 2) {
-      const next = request.getAt(at, "u16")
+    for (let i = 0; i < relayCount(request) && handovers.length < MAX_HANDOVERS; i++) {
+      const next = relayAt(request, i)
       handovers.push({ request, from: context.id, next, dueAt: context.after(SILENCE_MS) })
     }
   }
@@ -217,11 +207,11 @@ export class Gaodm extends Aomdv {
   /** `neighbour` has sent a request or reply of the discovery by `source`, so it has had ours. */
   private confirm(source: number, packet: Buffer, neighbour: number): void {
     const handovers = this.handovers
-    const id = packet.getAt(PacketAt.Id, "u16")
+    const id = idOf(packet)
     for (let i = handovers.length - 1; i >= 0; i--) {
       const { request, next } = handovers[i]
-      if (next !== neighbour || request.getAt(PacketAt.Id, "u16") !== id) continue
-      if (request.getAt(PacketAt.Origin, "u16") === source) removeAt(handovers, i)
+      if (next !== neighbour || idOf(request) !== id) continue
+      if (originOf(request) === source) removeAt(handovers, i)
     }
   }
 
@@ -230,30 +220,26 @@ export class Gaodm extends Aomdv {
   /** The target answers each neighbour once, all under one sequence number. */
   private answerGeoRequest(packet: Buffer, from: number, row: number): void {
     const candidates = this.candidates
-    if (candidates.rows[row + CandidateAt.Copies] === 0) this.sequence = nextSequence(this.sequence)
+    if (candidates.copies(row) === 0) this.sequence = nextSequence(this.sequence)
     candidates.admit(row, from)
-    if (!this.positions.addTo(candidates.rows, row + CandidateAt.Struck, from)) return
-    const source = packet.getAt(PacketAt.Origin, "u16")
-    this.queue.add(
-      from,
-      this.newAdvert(GaodmKind.Reply, AdvertAt.End, source, packet.getAt(PacketAt.Id, "u16")),
-      0,
-    )
+    if (!candidates.strike(row, from)) return
+    const source = originOf(packet)
+    this.queue.add(from, this.newAdvert(GaodmKind.Reply, AdvertAt.End, source, idOf(packet)), 0)
   }
 
   /** A reply retraces its own copy of the request. */
   private onGeoReply(packet: Buffer, from: number): void {
-    const target = packet.getAt(PacketAt.Origin, "u16")
+    const target = originOf(packet)
     if (target === this.context.id) return
-    this.confirm(packet.getAt(PacketAt.Target, "u16"), packet, from)
-    const hops = packet.getAt(AdvertAt.Cost, "u16") + 1
+    this.confirm(targetOf(packet), packet, from)
+    const hops = costOf(packet) + 1
     const route = this.addDisjointPath(packet, from, hops, this.lifetimeMs)
     if (!route) return
     const last = this.candidates.lastHop(packet, from)
-    if (last !== NOBODY && packet[PacketAt.Ttl] > 1) {
-      packet[PacketAt.Ttl]--
-      packet.setAt(AdvertAt.Cost, "u16", hops)
-      this.sendReply(packet, route, this.routes.pathWith(route, PathAt.Next, from), last)
+    if (last !== NOBODY && this.mayPassOn(packet)) {
+      spendHop(packet)
+      setCost(packet, hops)
+      this.sendReply(packet, route, this.routes.pathVia(route, from), last)
     }
     this.found(target)
   }

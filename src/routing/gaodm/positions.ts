@@ -1,11 +1,13 @@
 // Where this node, its neighbours and its targets are, and the beacons that tell the neighbours.
 
 import type { Context } from "../../link/context.js"
-import { MAX_NEIGHBOURS, NeighbourAt, type Neighbours } from "../../link/neighbours.js"
+import { MAX_NEIGHBOURS, type Neighbours } from "../../link/neighbours.js"
 import type { SendQueue } from "../../link/send-queue.js"
-import { FIRST_ROW, RowAt, Table } from "../../link/table.js"
+import { FIRST_ROW, Table } from "../../link/table.js"
+import type { Service } from "../../services/service.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { newPacket, PacketAt } from "../../wire/packets.js"
+import { newPacket, setTtl, targetOf } from "../../wire/packets.js"
+import { PositionAt, RecordAt, RecordType } from "../../wire/records.js"
 import { CM_PER_M, GaodmKind, PLACE_BYTES, PlaceAt } from "./packets.js"
 
 /** Places that the node has been given, its own among them. When full, the one given or used longest ago goes. */
@@ -27,7 +29,7 @@ const enum SpotAt {
 /** A bit for each row of the neighbours' places. */
 export const NEIGHBOUR_SET_BYTES = (MAX_NEIGHBOURS + 7) >> 3
 
-export class Positions {
+export class Positions implements Service {
   private readonly given = new Table(MAX_PLACES, SpotAt.End)
   /** From beacons. When full, the one heard longest ago goes. */
   private readonly near = new Table(MAX_NEIGHBOURS, SpotAt.End)
@@ -45,11 +47,21 @@ export class Positions {
     if (sink !== undefined && sinkX !== undefined && sinkY !== undefined) this.set(sink, sinkX, sinkY)
   }
 
+  receive(): void {}
+
+  /** A simulator plays the GPS and the location service. */
+  record(record: Buffer): void {
+    if (record[RecordAt.Type] !== RecordType.Position || record.length < PositionAt.End) return
+    if (!this.context.observed) return
+    const x = record.getAt(PositionAt.X, "i32") / CM_PER_M
+    this.set(record.getAt(PositionAt.Node, "u16"), x, record.getAt(PositionAt.Y, "i32") / CM_PER_M)
+  }
+
   /** In metres. */
   set(node: number, x: number, y: number): void {
     const { context, given } = this
     const row = given.find(node) || given.claim(node, context.now, Infinity)
-    given.rows.setAt(row + RowAt.KeepUntil, "u32", node === context.id ? 0xffffffff : context.now)
+    given.keepUntil(row, node === context.id ? 0xffffffff : context.now)
     given.rows.setAt(row + SpotAt.X, "i32", Math.floor(x * CM_PER_M + 0.5))
     given.rows.setAt(row + SpotAt.Y, "i32", Math.floor(y * CM_PER_M + 0.5))
     if (node === context.id && this.beaconAt === Infinity) {
@@ -63,7 +75,7 @@ export class Positions {
     const row = table.find(node)
     if (!row) return false
     if (table === this.given && node !== this.context.id) {
-      table.rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now)
+      table.keepUntil(row, this.context.now)
     }
     packet.blitAt(PlaceAt.X, table.rows, row + SpotAt.X, PLACE_BYTES)
     return true
@@ -75,21 +87,21 @@ export class Positions {
     // Gaps are a little short, at random, so that neighbours do not keep step.
     this.beaconAt = context.after(beaconMs - context.random(beaconMs >> 2))
     const beacon = newPacket(GaodmKind.Position, PlaceAt.End, context.id, EVERYONE, 0)
-    beacon[PacketAt.Ttl] = 1
+    setTtl(beacon, 1)
     if (this.write(context.id, beacon)) this.queue.add(EVERYONE, beacon, 0)
   }
 
   onBeacon(beacon: Buffer, from: number): void {
     const { context, near } = this
     const row = near.find(from) || near.claim(from, context.now, Infinity)
-    near.rows.setAt(row + RowAt.KeepUntil, "u32", context.now + ALLOWED_BEACON_LOSS * this.beaconMs)
+    near.keepUntil(row, context.now + ALLOWED_BEACON_LOSS * this.beaconMs)
     near.rows.blitAt(row + SpotAt.X, beacon, PlaceAt.X, PLACE_BYTES)
   }
 
   /** Until its next beacon, `neighbour` is no candidate. */
   forget(neighbour: number): void {
     const row = this.near.find(neighbour)
-    if (row) this.near.rows.setAt(row + RowAt.KeepUntil, "u32", this.context.now)
+    if (row) this.near.keepUntil(row, this.context.now)
   }
 
   degree(): number {
@@ -115,7 +127,7 @@ export class Positions {
   nearest(request: Buffer, sets: Buffer, at: number): number {
     const { links } = this
     const rows = this.near.rows
-    const target = request.getAt(PacketAt.Target, "u16")
+    const target = targetOf(request)
     const x = request.getAt(PlaceAt.X, "i32")
     const y = request.getAt(PlaceAt.Y, "i32")
     let best = EVERYONE
@@ -128,10 +140,7 @@ export class Positions {
       let distance = id === target ? -1 : dx * dx + dy * dy
       if (distance >= least) continue
       const link = links.fadeMargin && links.find(id)
-      if (
-        link &&
-        links.rows.getAt(link + NeighbourAt.Level, "i16") < links.threshold + (links.fadeMargin >> 1)
-      ) {
+      if (link && links.level(link) < links.threshold + (links.fadeMargin >> 1)) {
         distance += WEAK_PENALTY
       }
       if (distance < least) {
@@ -143,6 +152,6 @@ export class Positions {
   }
 
   private isNear(row: number): boolean {
-    return row > 0 && this.near.rows.getAt(row + RowAt.KeepUntil, "u32") > this.context.now
+    return row > 0 && this.near.keptUntil(row) > this.context.now
   }
 }
