@@ -24,6 +24,7 @@ export type Happening =
   /** A node's program has its radio, or has lost power or crashed. */
   | { type: "up" | "down"; node: number }
   | { type: "console"; node: number; line: string }
+  | { type: "warning"; node: number; text: string }
   | { type: "crash"; node: number; cause: string }
   | { type: "sent"; message: SimMessage }
   /** `node` has queued one of the message's packets for `next`. */

@@ -1,6 +1,7 @@
 // What each board setting may be. src/wire/settings.ts has their meanings, and docs/settings.md both.
 
 import * as z from "zod"
+import { checkSensors } from "./board/sensors/choice.js"
 
 interface Rule {
   schema: z.ZodType
@@ -55,6 +56,7 @@ const RULES: Record<string, Rule> = {
   role: oneOf("sensor", "relay", "sink"),
   sink: nodeId,
   leaf: flag,
+  sensors: { schema: z.string().max(150), wanted: "a list such as sht30,battery" },
   reportMs: whole(100, 86_400_000),
 }
 
@@ -65,7 +67,6 @@ export function checkSetting(name: string, value: unknown): string | undefined {
   if (!Object.hasOwn(RULES, name))
     return `unknown setting "${name}"; the settings are ${SETTING_NAMES.join(", ")}`
   const { schema, wanted } = RULES[name]
-  return schema.safeParse(value).success
-    ? undefined
-    : `${name} must be ${wanted}, not ${JSON.stringify(value)}`
+  if (!schema.safeParse(value).success) return `${name} must be ${wanted}, not ${JSON.stringify(value)}`
+  return name === "sensors" ? checkSensors(value) : undefined
 }

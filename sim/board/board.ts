@@ -3,7 +3,7 @@ import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
 import type { Emit } from "../events.js"
 import { Random } from "../random.js"
 import type { NodeSpec, Scenario } from "../scenario/types.js"
-import { Timer, US_PER_MS, US_PER_S } from "../scheduler.js"
+import { type Scheduler, Timer, US_PER_MS, US_PER_S } from "../scheduler.js"
 import { Chip } from "./chip/chip.js"
 import { Clock } from "./chip/clock.js"
 import type { Firmware, Machine } from "./engine/firmware.js"
@@ -84,6 +84,15 @@ export class Board {
   /** Offers that the node has neither taken nor finally refused. */
   get unanswered(): Offer[] {
     return [...this.pushedBack, ...this.offers]
+  }
+
+  get scheduler(): Scheduler {
+    return this.surroundings.scheduler
+  }
+
+  /** Tells the user of something that the board itself would not. */
+  warn(text: string): void {
+    this.emit({ type: "warning", node: this.spec.id, text })
   }
 
   /** Call it before the board is switched on. */

@@ -2,7 +2,7 @@
 
 import type { Settings } from "../../src/wire/settings.js"
 import { BytecodeFirmware } from "./engine/bytecode.js"
-import { bundledProgram, compileProgram } from "./engine/compiler.js"
+import { bundledProgram } from "./engine/compiler.js"
 import type { Firmware } from "./engine/firmware.js"
 import { buildFlashStore } from "./engine/flash-store.js"
 import { isImagePath, readImage } from "./engine/image.js"
@@ -11,6 +11,7 @@ import { InputError } from "../../files/errors.js"
 import { PROTOCOLS } from "../protocols.js"
 import { Random } from "../random.js"
 import type { NodeSpec, Scenario } from "../scenario/types.js"
+import { compileForBoard } from "./sensors/program.js"
 
 const KEY_BYTES = 32
 
@@ -40,8 +41,8 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
   return node => {
     const settings = settingsOf(scenario, node)
     if (scenario.engine === "native") {
-      if (node.program || settings.sink !== undefined) {
-        const what = node.program ? "a program" : "the setting sink"
+      if (node.program || settings.sink !== undefined || settings.sensors) {
+        const what = node.program ? "a program" : `the setting ${settings.sensors ? "sensors" : "sink"}`
         throw new InputError(
           `node ${node.id} has ${what}, but the native engine runs no programs; use the bytecode engine`,
         )
@@ -49,8 +50,11 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
       return new NativeFirmware(settings, protocol.router)
     }
     const program = node.program ?? bundledProgram(protocol.program)
-    const image = images.get(program) ?? (isImagePath(program) ? readImage(program) : compileProgram(program))
-    images.set(program, image)
+    const name = [program, settings.sensors, settings.sensors && settings.role].join()
+    const image =
+      images.get(name) ??
+      (isImagePath(program) ? readImage(program) : compileForBoard(program, { ...settings }))
+    images.set(name, image)
     return new BytecodeFirmware(buildFlashStore(image, settings), { image, deviceId: node.id + 1 })
   }
 }

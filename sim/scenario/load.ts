@@ -103,6 +103,9 @@ export function buildScenario(
     ...switches,
     ...trafficSwitches,
   ])
+  written.environment?.forEach(({ nodes }, index) =>
+    nodes?.forEach(id => roster.expect(id, ["environment", index, "node"])),
+  )
   const duration = flags.duration ?? written.duration ?? chooseDuration(flows, events, lastMove)
   checkLoad(flows, duration, source)
   roster.roamUntil(duration)
@@ -131,6 +134,7 @@ export function buildScenario(
     ...(links && { links }),
     flows,
     events,
+    ...(written.environment && { environment: written.environment }),
     warnings: source.warnings,
   }
 }

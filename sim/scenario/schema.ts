@@ -3,6 +3,7 @@
 import * as z from "zod"
 import { formatVersion } from "../../files/schema.js"
 import { CPU_NAMES } from "../board/chip/figures.js"
+import { environmentSchema } from "../board/sensors/environment.js"
 import { LIMITS } from "./limits.js"
 
 export const SCENARIO_VERSION = 1
@@ -169,6 +170,7 @@ export const scenarioSchema = z.strictObject({
   links: listOf(link, LIMITS.links),
   flows: z.union([listOf(flowEntry, LIMITS.flows), flowEntry]).optional(),
   events: listOf(event, LIMITS.events),
+  environment: environmentSchema.optional(),
 })
 
 /** What `defineScenario` takes: the keys of a scenario file. */

@@ -2,6 +2,7 @@
 // Times are seconds and distances are metres.
 
 import type { CpuName } from "../board/chip/figures.js"
+import type { EnvironmentChange } from "../board/sensors/environment.js"
 import type { RadioProfile } from "../radio/profile.js"
 
 export type EngineName = "bytecode" | "native"
@@ -36,6 +37,8 @@ export interface Scenario {
   flows: FlowSpec[]
   /** In order of time. */
   events: ScenarioEvent[]
+  /** What virtual sensors measure. */
+  environment?: EnvironmentChange[]
   /** What was read and left out, for the user to see. */
   warnings: string[]
 }

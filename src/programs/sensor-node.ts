@@ -1,16 +1,19 @@
 import * as ds from "@devicescript/core"
 import type { Mesh } from "../device/mesh.js"
+import { packValues } from "../services/values/pack.js"
+import { payloadText } from "../services/values/unpack.js"
 import { DEFAULT_REPORT_MS } from "../wire/settings.js"
+import type { Station } from "./sensors/station.js"
 
 /**
  * The stock program. Every node relays; one with a `sink` setting also sends it a reading every `reportMs`,
- * and a node whose role is "sink" prints what it gets.
+ * and a node whose role is "sink" prints what it gets. `station` has the sensors, on a board that has any.
  */
-export async function runSensorNode(mesh: Mesh): Promise<void> {
+export async function runSensorNode(mesh: Mesh, station?: Station): Promise<void> {
   const { role, sink } = mesh.settings
   const reportMs = mesh.settings.reportMs ?? DEFAULT_REPORT_MS
   mesh.onMessage(message => {
-    if (role === "sink" || sink === mesh.id) console.log(`${message.from}: ${message.payload.toString()}`)
+    if (role === "sink" || sink === mesh.id) console.log(`${message.from}: ${payloadText(message.payload)}`)
   })
   if (sink === undefined || sink === mesh.id || (role ?? "sensor") !== "sensor") return
 
@@ -21,7 +24,8 @@ export async function runSensorNode(mesh: Mesh): Promise<void> {
     dueAt = ds.millis() + reportMs
     try {
       // A bare board has no sensor, so its reading is its uptime.
-      await mesh.sendReliable(sink, `{"reading":${reading},"uptimeS":${Math.floor(ds.millis() / 1000)}}`)
+      const uptime = `{"reading":${reading},"uptimeS":${Math.floor(ds.millis() / 1000)}}`
+      await mesh.sendReliable(sink, station ? packValues(await station.measure()) : uptime)
     } catch (error) {
       console.warn(`reading ${reading} failed: ${(error as Error).message}`)
     }

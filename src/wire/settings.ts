@@ -51,6 +51,8 @@ export interface Settings {
   role?: "sensor" | "relay" | "sink"
   sink?: number
   reportMs?: number
+  /** Such as "sht30,battery". The tools build the stock program with these; the board does not read it. */
+  sensors?: string
   /** The node relays nothing, and may sleep. */
   leaf?: boolean
 }

@@ -21,6 +21,8 @@ export interface Enrolment {
 
 /** Boards that differ in one of these cannot hear each other. The values are the defaults. */
 const SHARED_SETTINGS: SettingValues = { channel: DEFAULT_CHANNEL, longRange: false }
+/** These describe one board, so the first does not give them to the rest. */
+const OWN_SETTINGS = ["sensors", "leaf"]
 
 export function enrol(file: FleetFile, program: string | undefined, flags: FlashFlags): Enrolment {
   const known = file.read()
@@ -33,7 +35,7 @@ export function enrol(file: FleetFile, program: string | undefined, flags: Flash
     keyFile: file.toFile(keyFile),
     keyFingerprint: fingerprint,
     protocol,
-    settings: given,
+    settings: Object.fromEntries(Object.entries(given).filter(([name]) => !OWN_SETTINGS.includes(name))),
     runtimes: {},
     nodes: [],
   }
@@ -52,7 +54,9 @@ export function enrol(file: FleetFile, program: string | undefined, flags: Flash
   const id = flags.nodeId ?? freeId(fleet)
   const replaced = replacedNode(fleet, flags, file.file)
   const role = flags.role ?? replaced?.role ?? "sensor"
-  const own = known ? { ...replaced?.settings, ...given } : {}
+  const own = known
+    ? { ...replaced?.settings, ...given }
+    : Object.fromEntries(Object.entries(given).filter(([name]) => OWN_SETTINGS.includes(name)))
   if (!flags.role) program ??= file.fromFile(replaced?.program)
   const sink = fleet.nodes.find(node => node.role === "sink" || node.role === "gateway")
   const settings = { ...(role === "sensor" && sink && { sink: sink.id }), ...fleet.settings, ...own }

@@ -14,6 +14,7 @@ export interface NodeFlags {
   keyFile?: string
   role?: Role
   sink?: number
+  sensor?: string
   channel?: number
   protocol?: string
   set?: SettingValues

@@ -1,7 +1,8 @@
 // From a user's flags to one node's flash store.
 
 import { DEFAULT_BENCH_PORT } from "../../sim/bench-mode/address.js"
-import { bundledProgram, compileProgram } from "../../sim/board/engine/compiler.js"
+import { bundledProgram } from "../../sim/board/engine/compiler.js"
+import { compileForBoard } from "../../sim/board/sensors/program.js"
 import { InputError } from "../../files/errors.js"
 import { DEFAULT_PROTOCOL, PROTOCOLS } from "../../sim/protocols.js"
 import type { SettingValues } from "../../sim/scenario/types.js"
@@ -37,13 +38,17 @@ export function checkBoardSetting(name: string, value: unknown): string | undefi
     : checkSetting(name, value)
 }
 
-export function settingsFromFlags({ set, sink, channel }: NodeFlags): SettingValues {
+export function settingsFromFlags({ set, sink, sensor, channel }: NodeFlags): SettingValues {
   const settings = { ...set }
   if (sink !== undefined) settings.sink = sink
+  if (sensor !== undefined) settings.sensors = sensor
   if (channel !== undefined) settings.channel = channel
   for (const [name, value] of Object.entries(settings)) {
     const problem = checkBoardSetting(name, value)
-    if (problem) throw new InputError(`--set: ${printable(problem)}`)
+    if (problem)
+      throw new InputError(
+        `${name === "sensors" && sensor !== undefined ? "--sensor" : "--set"}: ${printable(problem)}`,
+      )
   }
   return settings
 }
@@ -79,7 +84,7 @@ export function buildNodeStore(plan: NodePlan): Buffer {
     ...PROTOCOLS[plan.protocol].settings,
     ...plan.settings,
   }
-  return buildStore({ file, image: compileProgram(file) }, settings, wifi)
+  return buildStore({ file, image: compileForBoard(file, settings) }, settings, wifi)
 }
 
 /** One line that says what the node will be. It holds no secret. */
@@ -105,6 +110,9 @@ export function doubtsAbout({ role, program, settings, key, wifi }: NodePlan): s
       "this sensor has no --sink, so it will only relay",
     Number(settings.channel) > LAST_WORLDWIDE_CHANNEL &&
       `the runtime refuses channels above ${LAST_WORLDWIDE_CHANNEL} unless it was built for a country that allows them`,
+    settings.sensors &&
+      (program || role !== "sensor") &&
+      "only the stock program, in the role sensor, reads --sensor",
     !key && "with no key, anyone in range can read and forge this mesh's frames",
     wifi &&
       !settings.benchHost &&

@@ -14,6 +14,10 @@ export interface MessageEvent {
   text?: string
   /** Where that text is JSON. */
   json?: unknown
+  /** Where the bytes are named values. One with a fault is null. */
+  values?: Record<string, number | boolean | string | null>
+  units?: Record<string, string>
+  faults?: Record<string, string>
 }
 
 export interface StateEvent {

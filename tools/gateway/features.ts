@@ -1,10 +1,12 @@
 import { Commands } from "./commands.js"
 import type { FeatureMaker } from "./feature.js"
 import { messages } from "./messages.js"
+import { namedValues } from "./named-values.js"
 
 /** What every gateway does. Features are asked in this order. */
 export const FEATURES: FeatureMaker[] = [
   messages,
+  namedValues,
   // Last, since it takes every command that is left.
   gateway => new Commands(gateway),
 ]

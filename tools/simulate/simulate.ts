@@ -86,9 +86,13 @@ async function runToEnd(simulation: Simulation, flags: SimFlags, bench?: Bench):
   const { json, quiet } = flags
   const { duration } = simulation.scenario
   const progress = new Progress(Math.ceil(duration), "simulated seconds", !isTraced(flags))
+  const warned = new Set<string>()
   simulation.listen(event => {
     if (event.type === "console" && !quiet)
       progress.print(json ? process.stderr : process.stdout, consoleLine(event))
+    if (event.type !== "warning" || warned.has(event.text)) return
+    warned.add(event.text)
+    progress.print(process.stderr, `warning: node ${event.node}: ${printable(event.text)}`)
   })
   try {
     if (bench) {

@@ -2,7 +2,7 @@ import { ReadyFlag } from "../../../src/wire/records.js"
 import { Timer, US_PER_MS } from "../../scheduler.js"
 import type { Firmware, Machine } from "./firmware.js"
 import { observersIn } from "./image.js"
-import { VmInternals } from "./vm-internals.js"
+import { type Role, VmInternals } from "./vm-internals.js"
 import { meteredModule, VmMeter } from "./vm-meter.js"
 import { SocketEvent, Vm, type VmOptions, VmReset } from "./vm.js"
 
@@ -104,6 +104,10 @@ export class BytecodeFirmware implements Firmware {
     if (!this.vm) return
     this.vm.jacdacFrame(frame)
     this.machine.scheduler.set(this.timer, this.machine.scheduler.now)
+  }
+
+  roles(): Role[] {
+    return this.internals?.roles() ?? []
   }
 
   /** The bytes of heap that the running program cannot free. Its radio socket must be open. */

@@ -147,7 +147,7 @@ function build(
   })
 }
 
-function inScratchFolder<T>(work: (folder: string) => T): T {
+export function inScratchFolder<T>(work: (folder: string) => T): T {
   const folder = mkdtempSync(join(tmpdir(), "mpmesh-build-"))
   try {
     return work(folder)

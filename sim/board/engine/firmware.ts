@@ -3,6 +3,7 @@
 import type { Scheduler } from "../../scheduler.js"
 import type { Clock } from "../chip/clock.js"
 import type { Processor } from "../chip/processor.js"
+import type { Role } from "./vm-internals.js"
 
 /** What a board gives its firmware for one boot. What is called within a turn happens at that point of it. */
 export interface Machine {
@@ -40,4 +41,6 @@ export interface Firmware {
   socketClosed(): void
   /** Gives the board a Jacdac frame, if it has a VM. */
   sendJacdac?(frame: Uint8Array): void
+  /** The Jacdac roles of the program that is running, if it has a VM. */
+  roles?(): Role[]
 }

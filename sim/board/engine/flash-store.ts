@@ -94,7 +94,7 @@ function command(announcement: Buffer, service: number, code: number, payload: B
 }
 
 /** CRC-16/CCITT-FALSE. jacdac-ts has one, but takes longer to load than a small run takes in all. */
-function crc16(bytes: Buffer): number {
+export function crc16(bytes: Buffer): number {
   let crc = 0xffff
   for (const byte of bytes) {
     crc ^= byte << 8

@@ -15,6 +15,24 @@ const enum Gc {
 
 const CONTEXT_IMAGE = 228
 const CONTEXT_FIBERS = 240
+const CONTEXT_ROLES = 244
+const CONTEXT_ROLE_COUNT = 76
+/** In devs_role_t, the pointer to a jd_role_t. */
+const JACDAC_ROLE = 8
+
+/** struct jd_role. */
+const enum RoleAt {
+  Name = 4,
+  ServiceClass = 8,
+  Service = 16,
+}
+
+/** A program's call for a Jacdac service. */
+export interface Role {
+  name: string
+  serviceClass: number
+  isBound: boolean
+}
 
 /** struct devs_fiber. */
 const enum Fiber {
@@ -72,6 +90,23 @@ export class VmInternals {
       if (wake && wake < earliest) earliest = wake
     }
     return earliest
+  }
+
+  /** In order of name, as the runtime binds them. */
+  roles(): Role[] {
+    const word = (at: number): number => this.words[at >> 2]
+    const bytes = Buffer.from(this.words.buffer)
+    const context = word(this.gc + Gc.Context)
+    const count = word(context + CONTEXT_ROLE_COUNT) & 0xffff
+    return Array.from({ length: count }, (_, index) => word(word(context + CONTEXT_ROLES) + 4 * index))
+      .filter(slot => slot > 0)
+      .map(slot => word(slot + JACDAC_ROLE))
+      .map(role => ({
+        name: bytes.toString("utf8", word(role + RoleAt.Name), bytes.indexOf(0, word(role + RoleAt.Name))),
+        serviceClass: word(role + RoleAt.ServiceClass),
+        isBound: word(role + RoleAt.Service) > 0,
+      }))
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
   }
 
   /** Makes the program's next allocation collect garbage first. */

@@ -39,8 +39,10 @@ export function payloadText(payload: Buffer): string {
   const values = unpackValues(payload)
   if (!values) return payload.toString()
   let line = ""
-  for (const { name, value, unit, fault } of values)
+  for (const entry of values) {
+    const { name, value, unit, fault } = entry
     line += `${line ? ", " : ""}${name} ${fault ?? value}${unit && !fault ? ` ${unit}` : ""}`
+  }
   return line
 }
 
