@@ -3,6 +3,7 @@
 import { parseArgs } from "node:util"
 import { footprint } from "./footprint/main.js"
 import { linkModes } from "./link-modes.js"
+import { reports1000, reports500, reports500OnVms, reportsWithFailures } from "./reports.js"
 import { fields, refinements, routing } from "./routing.js"
 import { sensors } from "./sensors.js"
 import { simulator } from "./simulator.js"
@@ -14,6 +15,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
   refinements,
   "link-modes": linkModes,
   sensors,
+  "reports-500": reports500,
+  "reports-500-bytecode": reports500OnVms,
+  "reports-1000": reports1000,
+  "reports-failures": reportsWithFailures,
   footprint,
   simulator,
 }

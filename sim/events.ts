@@ -31,8 +31,15 @@ export type Happening =
   | { type: "forwarded"; message: SimMessage; node: number; next: number }
   /** One packet went no further. Another copy may still arrive. */
   | { type: "dropped"; message: SimMessage; node: number; reason: string }
-  /** For a flood, `first` marks the first node to get it. */
-  | { type: "delivered"; message: SimMessage; node: number; first: boolean; payload: Buffer }
+  /** For a flood, `first` marks the first node to get it. A reading has `takenUs`, by the age that it came with. */
+  | {
+      type: "delivered"
+      message: SimMessage
+      node: number
+      first: boolean
+      payload: Buffer
+      takenUs?: number
+    }
   /** An application got a message a second time, or got bytes that were never sent. */
   | { type: "duplicate" | "corrupted"; node: number; from: number }
   /** The sender's verdict on a reliable message: "delivered", or the reason that it failed. */

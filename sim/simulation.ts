@@ -7,6 +7,7 @@ import { PROTOCOLS } from "./protocols.js"
 import type { Air } from "./radio/air.js"
 import { createAir } from "./radio/medium.js"
 import { Random } from "./random.js"
+import { Readings } from "./run/readings.js"
 import { Results, type Summary } from "./run/results.js"
 import { Board, BOOT_US } from "./board/board.js"
 import { costsOf } from "./run/boards.js"
@@ -50,6 +51,7 @@ export class Simulation {
   private readonly results: Results
   private readonly setup: SetupCensus
   private readonly ledger: Ledger
+  private readonly readings: Readings
 
   constructor(
     readonly scenario: Scenario,
@@ -60,6 +62,7 @@ export class Simulation {
     this.results = new Results(scenario)
     this.setup = new SetupCensus(scenario)
     this.ledger = new Ledger(scheduler, emit)
+    this.readings = new Readings(scenario, scheduler, this.ledger, emit)
     this.air = createAir(scheduler, scenario)
     this.air.onTransmission = transmission => {
       this.boards.get(transmission.from)?.chip.power.transmits(transmission.durationUs)
@@ -79,6 +82,7 @@ export class Simulation {
         channel: Number(scenario.settings.channel ?? DEFAULT_CHANNEL),
         flags: ReadyFlag.Observed | (detailed ? ReadyFlag.Detailed : 0),
         onEvent: (record: Buffer) => {
+          this.readings.note(record, board)
           if (detailed || !isDetail(record[EventAt.Code]))
             readNote(record, board, scheduler.now, this.ledger, emit)
         },
@@ -101,6 +105,7 @@ export class Simulation {
     scenario.flows.forEach((flow, index) => this.startFlow(flow, index))
     const sweep = scheduler.at(SWEEP_US, () => {
       this.ledger.sweep()
+      this.readings.sweep()
       scheduler.set(sweep, scheduler.now + SWEEP_US)
     })
   }
@@ -127,6 +132,7 @@ export class Simulation {
   /** Gives the messages that are no longer in flight their fate, and sums up the run so far. */
   finish(): Summary {
     this.ledger.finish()
+    this.readings.finish()
     const boards = [...this.boards.values()]
     const summary = this.results.summary(this.setup.summary(boards), costsOf(boards, this.scheduler.now))
     // What a node with a closed socket has not yet been told to send was offered all the same.
@@ -175,6 +181,7 @@ export class Simulation {
   private writeOff(board: Board): void {
     const from = board.spec.id
     this.ledger.nodeDown(from)
+    this.readings.nodeDown(from)
     for (const { flow, to, bytes, reliable, timeUs } of board.unanswered)
       this.ledger.refused({ flow, from, to, bytes, reliable, offeredUs: timeUs }, "nodeDown")
   }
@@ -192,7 +199,8 @@ export class Simulation {
       if (count++ < flow.count && timeUs < stopUs) scheduler.set(timer, timeUs)
     }
     const timer = new Timer(() => {
-      if (board.live)
+      if (board.live && flow.gateways) this.readings.offer(board, index)
+      else if (board.live)
         board.offer({ flow: index, to, bytes: flow.bytes, reliable: flow.reliable, timeUs: scheduler.now })
       seconds += flow.interval * (flow.jitter ? random.between(1 - flow.jitter, 1 + flow.jitter) : 1)
       schedule()

@@ -10,7 +10,18 @@ import type { Stack } from "./routing/stack.js"
 import type { Service } from "./services/service.js"
 import { copyOf } from "./wire/bytes.js"
 import { Note, Reason } from "./wire/events.js"
-import { answerTo, Flag, HopAt, Kind, PacketAt, PROBE_END } from "./wire/packets.js"
+import {
+  answerTo,
+  Flag,
+  hasFlag,
+  HopAt,
+  idOf,
+  Kind,
+  originOf,
+  PacketAt,
+  PROBE_END,
+  RELIABLE_ID,
+} from "./wire/packets.js"
 import { type RecordReader, RecordStream } from "./wire/record-stream.js"
 import {
   CreditAt,
@@ -152,11 +163,13 @@ export class MeshNode implements RecordReader, Stack {
     const kind = packet[HopAt.Kind]
     const signal = this.listener.signal
     if (kind <= Kind.Flood) {
-      this.inbox.receive(packet)
+      if (!(hasFlag(packet, Flag.Report) && this.collect(packet))) this.inbox.receive(packet)
     } else if (kind === Kind.Service) {
       for (const service of this.services) service.receive(packet, from, neighbour)
     } else if (kind === Kind.Receipt) {
-      this.outbox.onReceipt(packet)
+      // Messages that ask for a receipt have reliable ids, and reports never do.
+      if (idOf(packet) >= RELIABLE_ID) this.outbox.onReceipt(packet)
+      else for (const service of this.services) service.declined?.(originOf(packet))
     } else if (kind === Kind.Probe && !(packet[PacketAt.Flags] & Flag.Returning)) {
       const answer = answerTo(packet, Kind.Probe, PROBE_END)
       answer.blitAt(PacketAt.End, packet, PacketAt.End, PROBE_END - PacketAt.End)
@@ -168,6 +181,12 @@ export class MeshNode implements RecordReader, Stack {
 
   flooded(request: Buffer): void {
     for (const service of this.services) service.flooded?.(request)
+  }
+
+  /** Whether some service has taken the report. */
+  collect(report: Buffer): boolean {
+    for (const service of this.services) if (service.collect?.(report)) return true
+    return false
   }
 
   private tick(): void {

@@ -7,9 +7,11 @@ import type { Firmware } from "./engine/firmware.js"
 import { buildFlashStore } from "./engine/flash-store.js"
 import { isImagePath, readImage } from "./engine/image.js"
 import { NativeFirmware } from "./engine/native.js"
+import { startReports } from "./engine/native-reports.js"
 import { InputError } from "../../files/errors.js"
 import { PROTOCOLS } from "../protocols.js"
 import { Random } from "../random.js"
+import { isGateway } from "../scenario/reports.js"
 import type { NodeSpec, Scenario } from "../scenario/types.js"
 import { compileForBoard } from "./sensors/program.js"
 
@@ -30,6 +32,7 @@ export function settingsOf(scenario: Scenario, node: NodeSpec): Settings {
     ...scenario.radio.defaults.settings,
     ...PROTOCOLS[scenario.protocol].settings,
     ...scenario.settings,
+    ...(isGateway(scenario, node.id) && { role: "sink" }),
     ...node.settings,
   }
 }
@@ -47,7 +50,9 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
           `node ${node.id} has ${what}, but the native engine runs no programs; use the bytecode engine`,
         )
       }
-      return new NativeFirmware(settings, protocol.router)
+      const firmware = new NativeFirmware(settings, protocol.router)
+      firmware.starters.push(startReports)
+      return firmware
     }
     const program = node.program ?? bundledProgram(protocol.program)
     const name = [program, settings.sensors, settings.sensors && settings.role].join()

@@ -126,7 +126,7 @@ export class Ledger {
     }
   }
 
-  private open({ flow, from, to, id, bytes, reliable, offeredUs }: Omit<SimMessage, "serial">): SimMessage {
+  open({ flow, from, to, id, bytes, reliable, offeredUs }: Omit<SimMessage, "serial">): SimMessage {
     const message = { serial: this.serials++, flow, from, to, id, bytes, reliable, offeredUs }
     this.emit({ type: "sent", message })
     return message

@@ -5,6 +5,7 @@ import { Random } from "../random.js"
 import type { KeyPath } from "../../files/schema.js"
 import { LIMITS } from "./limits.js"
 import type { Roster } from "./nodes.js"
+import { gatewaysOf } from "./reports.js"
 import type { FlowEntry } from "./schema.js"
 import type { Source } from "./source.js"
 import type { FlowSpec, NodeSpec } from "./types.js"
@@ -26,9 +27,15 @@ export function expandFlows(
     const random = new Random(seed, `flows/${index}`)
     if (entry.generate === "random-pairs") {
       flows.push(...randomPairs(entry, pace, candidatePairs(entry, roster.list(), path, source), random))
+    } else if (entry.report || Array.isArray(entry.to)) {
+      const gateways = gatewaysOf(entry, roster, path, source)
+      const reports = { ...pace, gateways }
+      if (entry.generate)
+        flows.push(...toSink(gateways, reports, entry.spread ?? pace.interval, roster.list(), random))
+      else flows.push({ from: entry.from, to: gateways[0], ...reports })
     } else if (entry.generate === "to-sink") {
       roster.expect(entry.to, [...path, "to"])
-      flows.push(...toSink(entry.to, pace, entry.spread ?? pace.interval, roster.list(), random))
+      flows.push(...toSink([entry.to], pace, entry.spread ?? pace.interval, roster.list(), random))
     } else {
       roster.expect(entry.from, [...path, "from"])
       if (entry.to !== "all" && !entry.absent)
@@ -59,12 +66,12 @@ function paceOf(entry: FlowEntry, path: KeyPath, source: Source): Pace {
 }
 
 /** Starts are evenly spaced, in an order that has nothing to do with where the nodes stand. */
-function toSink(sink: number, pace: Pace, spread: number, nodes: NodeSpec[], random: Random): FlowSpec[] {
-  const sensors = nodes.filter(node => node.id !== sink)
+function toSink(sinks: number[], pace: Pace, spread: number, nodes: NodeSpec[], random: Random): FlowSpec[] {
+  const sensors = nodes.filter(node => !sinks.includes(node.id))
   const turns = sensors.map((_, index) => index)
   return sensors.map(({ id }) => ({
     from: id,
-    to: sink,
+    to: sinks[0],
     ...pace,
     start: pace.start + (spread * takeAny(turns, random)) / sensors.length,
   }))

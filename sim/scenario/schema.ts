@@ -92,11 +92,16 @@ const traffic = {
   reliable: flag.default(false),
 }
 
+/** Only a flow that reports may have a list as its `to`. */
+const report = flag.optional()
+const gateways = z.array(nodeId).min(1)
+
 const flowEntry = z.discriminatedUnion("generate", [
   z.strictObject({
     generate: z.undefined().optional(),
     from: nodeId,
-    to: z.union([nodeId, z.literal("all")]),
+    to: z.union([nodeId, z.literal("all"), gateways]),
+    report,
     /** Says that `to` is meant to be an id that no node has. */
     absent: flag.optional(),
     ...traffic,
@@ -110,7 +115,13 @@ const flowEntry = z.discriminatedUnion("generate", [
     spread: seconds.optional(),
     ...traffic,
   }),
-  z.strictObject({ generate: z.literal("to-sink"), to: nodeId, spread: seconds.optional(), ...traffic }),
+  z.strictObject({
+    generate: z.literal("to-sink"),
+    to: z.union([nodeId, gateways]),
+    report,
+    spread: seconds.optional(),
+    ...traffic,
+  }),
 ])
 
 const link = z.strictObject({

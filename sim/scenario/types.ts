@@ -104,6 +104,8 @@ export interface FlowSpec {
   /** Infinity runs to the end. */
   count: number
   reliable: boolean
+  /** Makes it a flow of reports, to any of these. `to` is the first. */
+  gateways?: number[]
   /** Nothing is sent at this time or later. */
   stop?: number
   /** Each gap is drawn from interval × (1 ± jitter). ns-2's `random_ 1` is 0.5. */

@@ -2,6 +2,9 @@ import * as ds from "@devicescript/core"
 import { ROOM_WAIT_MS } from "../messaging/outbox.js"
 import type { NodeListener } from "../node.js"
 import type { Protocol } from "../routing/router.js"
+import { Reporter } from "../services/reports/reporter.js"
+import { isSink, Sink } from "../services/reports/sink.js"
+import type { Values } from "../services/values/format.js"
 import { copyOf, removeAt } from "../wire/bytes.js"
 import { Reason, reasonName } from "../wire/events.js"
 import { EVERYONE } from "../wire/frame.js"
@@ -12,6 +15,7 @@ import { type Counters, countersOf, type Neighbour, neighboursOf, type Route, ro
 import { Driver } from "./driver.js"
 import { MeshError } from "./mesh-error.js"
 import { Prober, type TracedPath } from "./prober.js"
+import { report } from "./reports.js"
 import { loadSettings } from "./settings.js"
 
 /** Messages that the program has yet to read. When full, reliable senders are told to wait. */
@@ -24,6 +28,12 @@ export interface Message {
   payload: Buffer
   /** Whether it was sent to every node. */
   toAll: boolean
+  /** Only a reading that was reported has these. Its id is the same through any gateway, and no other's. */
+  id?: string
+  /** How long ago it was taken. */
+  ageMs?: number
+  /** How many readings just before it were pushed out of the sensor's full backlog. */
+  lost?: number
 }
 
 export interface Beacon {
@@ -48,11 +58,15 @@ export class Mesh {
   readonly id: number
   /** @internal */
   readonly driver: Driver
+  /** @internal Set by the gateway's program, which decides for itself when the node announces itself. */
+  isGateway: boolean
   private readonly listener: NodeListener
   private readonly unread: Message[] = []
   private readonly readers: ds.Fiber[] = []
   private beaconHandler: (beacon: Beacon) => void
   private prober: Prober
+  private reporting: Reporter
+  private sink: Sink
 
   /** @internal */
   constructor(
@@ -80,11 +94,24 @@ export class Mesh {
     await this.submit(EVERYONE, payload, false)
   }
 
-  /** The next message, or undefined if `timeoutMs` passes first. */
+  /** Keeps a reading of up to 128 bytes until a gateway has it safe. Returns at once. */
+  async report(reading: Buffer | string | Values): Promise<void> {
+    await report(this, reading)
+  }
+
+  /** @internal The sensor's end of reports, which the first call starts. */
+  reporter(): Reporter {
+    if (!this.reporting) this.reporting = new Reporter(this.driver.node)
+    return this.reporting
+  }
+
+  /** The next message or reported reading, or undefined if `timeoutMs` passes first. */
   async receive(timeoutMs?: number): Promise<Message | undefined> {
     const { unread, readers } = this
     const until = ds.millis() + (timeoutMs ?? Infinity)
     while (unread.length === 0) {
+      const reading = this.nextReading()
+      if (reading) return reading
       if (ds.millis() >= until) return undefined
       const reader = ds.Fiber.self()
       readers.push(reader)
@@ -173,8 +200,27 @@ export class Mesh {
     for (const other of this.unread) bytes += other.payload.length
     if (this.unread.length === MAX_UNREAD || bytes > MAX_UNREAD_BYTES) return false
     this.unread.push(message)
-    for (const reader of this.readers) if (reader.suspended) reader.resume(null)
+    this.wakeReaders()
     return true
+  }
+
+  private wakeReaders(): void {
+    for (const reader of this.readers) if (reader.suspended) reader.resume(null)
+  }
+
+  /** A node collects reports from the time that its program first reads. */
+  private nextReading(): Message | undefined {
+    const self = this
+    const driver = this.driver
+    if (this.sink?.collector.waiting.length === 0) return undefined
+    driver.node.context.now = driver.now()
+    if (!this.sink) {
+      this.sink = new Sink(driver.node, () => self.wakeReaders())
+      if (isSink(this.settings) && !this.isGateway) this.sink.collector.announce()
+    }
+    const reading = this.sink.read()
+    driver.poll()
+    return reading
   }
 
   private async probe(to: number, paths: number): Promise<TracedPath[]> {

@@ -76,7 +76,7 @@ export class Context {
 
   note(note: Note, a: number, b?: number, c?: number, bytes?: Buffer): void {
     const at = 4 * note
-    this.counts.setAt(at, "u32", this.counts.getAt(at, "u32") + 1)
+    if (note < Note.Count) this.counts.setAt(at, "u32", this.counts.getAt(at, "u32") + 1)
     if (this.observed & ReadyFlag.Observed) noteForSimulator(this, note, a, b, c, bytes)
   }
 

@@ -4,6 +4,7 @@
 import { startMesh } from "../index.js"
 import { offerCommands } from "./gateway/commands.js"
 import { offerMessages } from "./gateway/messages.js"
+import { offerReports } from "./gateway/reports.js"
 import { offerRoutes } from "./gateway/routes.js"
 import { Host } from "./usb/host.js"
 import { ProgramKind } from "./usb/messages.js"
@@ -12,4 +13,5 @@ const mesh = await startMesh()
 const host = new Host(mesh, ProgramKind.Gateway)
 offerMessages(mesh, host)
 offerCommands(mesh, host)
+offerReports(mesh, host)
 offerRoutes(mesh, host)

@@ -1,6 +1,5 @@
 import * as ds from "@devicescript/core"
 import type { Mesh } from "../device/mesh.js"
-import { packValues } from "../services/values/pack.js"
 import { payloadText } from "../services/values/unpack.js"
 import { DEFAULT_REPORT_MS } from "../wire/settings.js"
 import type { Station } from "./sensors/station.js"
@@ -12,6 +11,8 @@ import type { Station } from "./sensors/station.js"
 export async function runSensorNode(mesh: Mesh, station?: Station): Promise<void> {
   const { role, sink } = mesh.settings
   const reportMs = mesh.settings.reportMs ?? DEFAULT_REPORT_MS
+  // From the start, so that it hears the gateways announce themselves.
+  mesh.reporter()
   mesh.onMessage(message => {
     if (role === "sink" || sink === mesh.id) console.log(`${message.from}: ${payloadText(message.payload)}`)
   })
@@ -25,7 +26,7 @@ export async function runSensorNode(mesh: Mesh, station?: Station): Promise<void
     try {
       // A bare board has no sensor, so its reading is its uptime.
       const uptime = `{"reading":${reading},"uptimeS":${Math.floor(ds.millis() / 1000)}}`
-      await mesh.sendReliable(sink, station ? packValues(await station.measure()) : uptime)
+      await mesh.report(station ? await station.measure() : uptime)
     } catch (error) {
       console.warn(`reading ${reading} failed: ${(error as Error).message}`)
     }

@@ -11,6 +11,10 @@ export interface Service {
   record(record: Buffer): void
   /** Does what is due. `Context.due` and `Context.after` ask for the next call. */
   tick(): void
+  /** Takes a report for this node. False leaves it to the next service, and in the end to the inbox. */
+  collect?(report: Buffer): boolean
+  /** `node` has answered a report with a receipt, so nothing on it collects them. */
+  declined?(node: number): void
   /** Whether it holds something, such as a reading, that a restart would lose. */
   isHolding?(): boolean
 }

@@ -4,8 +4,10 @@ export type GatewayEvent = MessageEvent | StateEvent | ResultEvent | OverflowEve
 
 export interface MessageEvent {
   type: "message"
-  /** When it reached the gateway board, in ISO 8601. */
+  /** When it reached the gateway board or, if it was reported, when it was taken. In ISO 8601. */
   time: string
+  /** When a reported reading reached the gateway board. */
+  received?: string
   node: number
   /** The same for a message that is told twice, as can happen after a crash. */
   id: string
@@ -43,7 +45,9 @@ export interface OverflowEvent {
   type: "overflow"
   time: string
   /** Which queue was full. */
-  queue: "board" | "disk"
+  queue: "board" | "disk" | "node"
+  /** Whose backlog of readings it was. */
+  node?: number
   lost: number
 }
 

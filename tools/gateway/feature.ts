@@ -1,6 +1,7 @@
 // The seam on the host. A feature is one file, listed in features.ts, with a counterpart in src/programs/gateway/.
 
 import type { Feature } from "../../src/programs/usb/messages.js"
+import type { Form } from "../../src/services/reports/batch.js"
 import type { BoardIdentity } from "../usb/board.js"
 import type { Command, GatewayEvent, MessageEvent } from "./events.js"
 
@@ -63,6 +64,8 @@ export interface Reading {
   id: string
   /** Its event's `time`. */
   timeMs: number
+  /** Only if it was reported. */
+  form?: Form
   payload: Buffer
   /** More for its event. */
   fields?: Partial<MessageEvent>
