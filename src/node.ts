@@ -50,6 +50,8 @@ export const MAX_UPTIME_MS = 4_294_967_296 - 3_600_000
 const RESTART_GRACE_MS = 1_800_000
 /** A node that sleeps restarts this much sooner, since one sleep must not take its clock past 32 bits. */
 const SLEEPER_MARGIN_MS = 2 * 86_400_000
+/** A sleeping chip's clock is an RC oscillator, which may be out by this share. */
+const SLEEP_DRIFT = 1 / 16
 const RETRY_MS = 10
 /** Keeps the frame counter, with the ticks that the guard adds, clear of wrapping, and so nonces from repeating. */
 const MAX_FRAME_COUNTER = 0x60000000
@@ -234,6 +236,7 @@ export class MeshNode implements RecordReader, Stack {
     const context = this.context
     const hiddenMs = record.getAt(WokeAt.Hidden, "u32")
     context.sleptMs += record.getAt(WokeAt.Slept, "u32")
+    context.driftMs = context.sleptMs * SLEEP_DRIFT
     context.hiddenMs += hiddenMs
     context.now += hiddenMs
     this.restartAt = Math.min(this.restartAt, MAX_UPTIME_MS - SLEEPER_MARGIN_MS)

@@ -49,7 +49,7 @@ export class Driver {
   /** Call after anything that may have given the node work. */
   poll(): void {
     const wakeAt = this.node.poll(ds.millis())
-    if (wakeAt >= this.wakeAt && !this.node.mustRestart) return
+    if (wakeAt >= this.wakeAt) return
     this.wakeAt = wakeAt
     if (this.timer.suspended) this.timer.resume(null)
   }
@@ -82,8 +82,8 @@ export class Driver {
     const watch = (ds as Runtime)._socketOnEvent
     ;(ds as Runtime)._socketOnEvent = (event, data) => {
       if (event !== "data") watch(event, data)
-      else if (self.connected && node.input(data, ds.millis())) self.poll()
-      else end()
+      else if (!self.connected || !node.input(data, ds.millis())) end()
+      else if (node.poll(ds.millis()) < self.wakeAt) self.poll()
     }
     this.connected = true
     node.opened()

@@ -24,6 +24,8 @@ export class Context {
   /** How much of that the board has slept, and how much of the sleep the runtime's own clock has missed. */
   sleptMs = 0
   hiddenMs = 0
+  /** How far those sleeps may have put it out, either way. */
+  driftMs = 0
   /** When the radio first became ready. */
   startedAt = 0
   /** When the layers above the link next need `tick`. */

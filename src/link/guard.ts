@@ -29,8 +29,6 @@ const ANNOUNCE_GAP_MS = 1000
 const TICK_MS = 16
 /** A neighbour's tick at its longest: two crystals differ by far less than this 0.1%. */
 const SLOW_TICK_MS = 16.016
-/** A sleeping chip's clock is an RC oscillator. Our counter runs this share fast in sleep, and others may run as slow. */
-const SLEEP_DRIFT = 1 / 16
 /** A counter this far behind is too old: by 4 s, or by less if its sender is busy. */
 const FRESH = 250
 /** A held frame may be this far behind its proof: less than a reboot takes, so our last boot never heard it. */
@@ -148,14 +146,14 @@ export class Guard {
     return packet
   }
 
-  /** At least that of every frame so far, and below that of the next. */
+  /** At least that of every frame so far, and below that of the next. It is never slow, even after a sleep. */
   private counter(): number {
-    return this.frames + (((this.context.now + this.context.sleptMs * SLEEP_DRIFT) / TICK_MS) | 0)
+    return this.frames + (((this.context.now + this.context.driftMs) / TICK_MS) | 0)
   }
 
   /** The fewest ticks that a neighbour's clock can have made since ours began. */
   private leastTicks(): number {
-    return ((this.context.now - this.context.sleptMs * SLEEP_DRIFT) / SLOW_TICK_MS) | 0
+    return ((this.context.now - this.context.driftMs) / SLOW_TICK_MS) | 0
   }
 
   private greeted(row: number, record: Buffer, packet: Buffer, proven: boolean): boolean {

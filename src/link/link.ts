@@ -85,22 +85,21 @@ export class Link implements GuardedLink {
 
   /** Takes a Received record. */
   receive(record: Buffer): void {
-    const { context, guard, neighbours } = this
+    const context = this.context
     if (record.length < HeardAt.OpenPacket + HopAt.End || record[HeardAt.Magic] !== FRAME_MAGIC)
       return context.note(Note.Malformed, EVERYONE)
     const from = senderOf(record)
     if (this.heeds && !this.heeds(from, record)) return
-    const overheard = receiverOf(record) !== context.id && receiverOf(record) !== EVERYONE
-    let row = neighbours.find(from)
-    if (overheard && guard && from !== context.id) {
-      if (!row) return
-      if (context.now - neighbours.heardAt(row) < SAMPLE_GAP_MS && !this.queue.awaits(from)) return
-    }
+    const to = receiverOf(record)
+    const overheard = to !== context.id && to !== EVERYONE
+    let row = this.neighbours.find(from)
+    if (overheard && this.ignores(from, row)) return
     const packet = this.packetIn(record)
     if (!packet) return
     if (from === context.id && this.isOurs(record)) return context.note(Note.Replayed, from)
     if (!row) row = this.meet(record, packet, overheard)
-    if (row && (!guard || guard.admit(row, record, packet, overheard))) this.accept(row, record, packet)
+    if (row && (!this.guard || this.guard.admit(row, record, packet, overheard)))
+      this.accept(row, record, packet)
   }
 
   /** The packet in a Received record, if it is authentic, though it may be a recording. Otherwise notes why not. */
@@ -126,7 +125,8 @@ export class Link implements GuardedLink {
     if (from === id) return this.context.noteConflict(id)
     this.neighbours.heard(row, record, forUs)
     if (acknowledges(packet, id)) this.transmitter.acknowledged(row, ackTicketOf(packet), !forUs)
-    if (kindOf(packet) === Kind.Ack || kindOf(packet) === Kind.Greeting) return
+    const kind = kindOf(packet)
+    if (kind === Kind.Ack || kind === Kind.Greeting) return
     if (forUs) {
       const ticket = ticketOf(packet)
       if (wantsAck(packet)) this.transmitter.owe(from, ticket)
@@ -137,6 +137,14 @@ export class Link implements GuardedLink {
     }
     if (hasAge(packet)) turnAge(packet, this.context.now)
     this.listener.received(packet, from, row)
+  }
+
+  /** Whether a frame for another node is not worth opening. It is if it may bring an acknowledgement. */
+  private ignores(from: number, row: number): boolean {
+    if (!this.guard || from === this.context.id) return false
+    return (
+      !row || (this.context.now - this.neighbours.heardAt(row) < SAMPLE_GAP_MS && !this.queue.awaits(from))
+    )
   }
 
   /** Whether a frame with our id is one of this boot's own, played back. */

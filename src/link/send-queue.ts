@@ -80,9 +80,8 @@ export class SendQueue {
 
   /** Takes (1) or gives back (-1) one packet's room. */
   account(packet: Buffer, sign: number): void {
-    const size = packet.length
     this.frames += sign
-    this.pool.spareBytes -= sign * packetBytes(size)
+    this.pool.take(sign * packetBytes(packet.length))
   }
 
   /** When full, a routing packet pushes out the newest message that we relay; any other packet is dropped. */
@@ -103,7 +102,9 @@ export class SendQueue {
       outgoing.next = null
       this.waiting = outgoing
     }
-    this.account(packet, 1)
+    const size = packet.length
+    this.frames++
+    this.pool.take(packetBytes(size))
   }
 
   /** For a sender that makes its own retries: the packet goes to `to` once, and ahead of messages. */
@@ -163,7 +164,9 @@ export class SendQueue {
   /** `outgoing` has been tried, and is void afterwards. */
   finish(outgoing: Outgoing): void {
     this.tried = this.tried === outgoing ? outgoing.next : without(this.tried as Outgoing, outgoing)
-    this.account(outgoing.packet, -1)
+    const size = outgoing.packet.length
+    this.frames--
+    this.pool.give(packetBytes(size))
     outgoing.next = null
     this.spare = outgoing
   }

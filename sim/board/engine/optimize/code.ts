@@ -4,17 +4,30 @@ import { opProperties } from "../devicescript.js"
 
 /** The few that the optimizer tells apart. It learns the shape of the others from the installed compiler. */
 export const enum Op {
+  FirstCall = 2,
+  LastCall = 10,
   Return = 12,
   Jump = 13,
   JumpUnless = 14,
   StoreLocal = 17,
   Local = 21,
+  NewMap = 31,
+  NewBuffer = 33,
+  Function = 39,
+  Result = 44,
+  Undefined = 46,
+  True = 48,
+  False = 49,
   ToBool = 50,
   Not = 56,
   Equal = 68,
   Unequal = 71,
   Closure = 75,
   JumpIfNoResult = 78,
+  Null = 90,
+  StoreResult = 93,
+  /** From here up, an opcode is a small integer. */
+  FirstConstant = 0x80,
 }
 
 const enum Property {
@@ -24,8 +37,6 @@ const enum Property {
   Final = 0x40,
 }
 
-/** From here up, an opcode is a small integer. */
-const FIRST_CONSTANT_OP = 0x80
 /** From here up, a number's first byte gives its length and sign. */
 const FIRST_LONG_NUMBER = 0xf8
 
@@ -40,12 +51,24 @@ export interface Statement extends Expression {
   target?: Statement
 }
 
+export function local(slot: number): Expression {
+  return { op: Op.Local, number: slot, operands: [] }
+}
+
+export function store(slot: number, value: Expression): Statement {
+  return { op: Op.StoreLocal, number: slot, operands: [value] }
+}
+
+export function isCall({ op }: Statement): boolean {
+  return op >= Op.FirstCall && op <= Op.LastCall
+}
+
 /** Whether the next statement never follows this one. */
 export function isFinal({ op }: Statement): boolean {
   return (opProperties()[op] & Property.Final) !== 0
 }
 
-/** `bytes` must hold no try block, whose jumps this does not follow. */
+/** The jumps of try blocks are not followed, so a function that has one may be read, but not changed. */
 export function decode(bytes: Buffer): Statement[] {
   const statements = new Map<number, Statement>()
   const targets = new Map<Statement, number>()
@@ -54,7 +77,7 @@ export function decode(bytes: Buffer): Statement[] {
   for (let at = 0, start = 0; at < bytes.length && bytes[at] !== 0;) {
     const opAt = at
     const op = bytes[at++]
-    const properties = op < FIRST_CONSTANT_OP ? opProperties()[op] : 0
+    const properties = op < Op.FirstConstant ? opProperties()[op] : 0
     const node: Statement = { op, operands: stack.splice(stack.length - (properties & Property.Arguments)) }
     if (properties & Property.TakesNumber) [node.number, at] = readNumber(bytes, at)
     if (!(properties & Property.Statement)) {

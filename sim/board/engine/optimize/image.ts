@@ -1,7 +1,7 @@
 // Rewrites the functions of a compiled image, and closes the gap that this leaves.
 
-import { decode, encode, type Expression, Op } from "./code.js"
-import { simplify } from "./simplify.js"
+import { functionNamesIn } from "../image.js"
+import { type Compiled, optimizeFunctions } from "./functions.js"
 
 /** The header lists the sections, each as its start and its length. The first two are these. */
 const enum HeaderAt {
@@ -14,6 +14,8 @@ const SECTION_BYTES = 8
 const enum FunctionAt {
   Start = 0,
   Length = 4,
+  Slots = 8,
+  Parameters = 10,
   TryBlocks = 14,
   End = 16,
 }
@@ -34,10 +36,14 @@ export function optimizeImage(image: Buffer): Buffer {
   const head = Buffer.from(image.subarray(0, codeStart))
   const functions: Buffer[] = []
   let end = codeStart
-  for (let at = image.readUInt32LE(HeaderAt.Functions); at < codeStart; at += FunctionAt.End) {
-    const start = image.readUInt32LE(at + FunctionAt.Start)
-    const original = image.subarray(start, start + image.readUInt32LE(at + FunctionAt.Length))
-    const code = image[at + FunctionAt.TryBlocks] ? original : optimizeFunction(original)
+  const names = functionNamesIn(image)
+  const first = image.readUInt32LE(HeaderAt.Functions)
+  const descriptors = names.map((_, index) => first + index * FunctionAt.End)
+  for (const [index, { code, slots }] of optimizeFunctions(
+    descriptors.map((at, index) => functionAt(image, at, names[index])),
+  ).entries()) {
+    const at = descriptors[index]
+    head.writeUInt16LE(slots, at + FunctionAt.Slots)
     const isLast = at + FunctionAt.End === codeStart
     const padding = isLast
       ? (codeEnd(image) - end - code.length) & (IMAGE_ALIGNMENT - 1)
@@ -53,13 +59,13 @@ export function optimizeImage(image: Buffer): Buffer {
   return Buffer.concat([head, ...functions, image.subarray(codeEnd(image))])
 }
 
-function optimizeFunction(bytes: Buffer): Buffer {
-  const statements = decode(bytes)
-  // A closure reads and writes its maker's slots unseen.
-  if (!statements.some(makesClosure)) simplify(statements)
-  return encode(statements)
-}
-
-function makesClosure({ op, operands }: Expression): boolean {
-  return op === Op.Closure || operands.some(makesClosure)
+function functionAt(image: Buffer, at: number, name: string): Compiled {
+  const start = image.readUInt32LE(at + FunctionAt.Start)
+  return {
+    name,
+    code: image.subarray(start, start + image.readUInt32LE(at + FunctionAt.Length)),
+    slots: image.readUInt16LE(at + FunctionAt.Slots),
+    parameters: image[at + FunctionAt.Parameters],
+    hasTry: image[at + FunctionAt.TryBlocks] > 0,
+  }
 }

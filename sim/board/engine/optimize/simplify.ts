@@ -1,11 +1,18 @@
 // DeviceScript's compiler passes every `&&`, `||` and `?:` through a temporary slot, and the VM pays for each
 // step. These rules take such detours out. None moves anything across a call, a store or a branch.
 
-import { type Expression, Op, type Statement } from "./code.js"
+import { type Expression, local, Op, type Statement } from "./code.js"
 import { bit, Flow, slotsRead } from "./flow.js"
 
 /** The VM's stack has 16 places. */
 const MAX_DEPTH = 15
+
+const TRUTHS = new Map([
+  [Op.True, true],
+  [Op.False, false],
+  [Op.Null, false],
+  [Op.Undefined, false],
+])
 
 /** Changes `statement` or what is near it, and says whether it did. */
 type Rule = (statement: Statement, body: Body) => boolean
@@ -36,7 +43,17 @@ class Body {
 export function simplify(statements: Statement[]): void {
   const body = new Body(statements)
   const passes = [
-    [plainCondition, threadJump, dropUnreachable, dropIdleJump, invertBranch, forwardValue, dropDeadStore],
+    [
+      plainCondition,
+      threadJump,
+      dropUnreachable,
+      dropIdleJump,
+      invertBranch,
+      forwardValue,
+      forwardCopy,
+      skipKnownTest,
+      dropDeadStore,
+    ],
     [mergeSlots],
   ]
   while (passes.some(rules => applyAll(rules, body))) continue
@@ -143,6 +160,40 @@ function forwardValue(store: Statement, body: Body): boolean {
   return false
 }
 
+/** A copy of a slot is read from the original, for as long as no other way joins and the original stays. */
+function forwardCopy(copy: Statement, body: Body): boolean {
+  if (copy.op !== Op.StoreLocal || copy.number === 0 || copy.operands[0].op !== Op.Local) return false
+  const flow = body.flow
+  const [slot, original] = [copy.number as number, copy.operands[0].number as number]
+  const reached = new Set([copy])
+  const ways = new Map<Statement, number>()
+  for (const statement of reached) {
+    if (statement !== copy && stores(statement, slot)) continue
+    for (const next of flow.successors(statement).filter(next => flow.liveBefore(next) & bit(slot))) {
+      if (stores(statement, original) || next === copy) return false
+      ways.set(next, (ways.get(next) ?? 0) + 1)
+      reached.add(next)
+    }
+  }
+  if ([...ways].some(([reader, count]) => count < flow.waysInto(reader))) return false
+  for (const reader of ways.keys()) reader.operands = withValue(reader, slot, copy.operands[0]).operands
+  return body.replace(copy)
+}
+
+/** After a constant has been stored, a test of it has only one way to go. */
+function skipKnownTest(store: Statement, body: Body): boolean {
+  const truth = store.op === Op.StoreLocal ? TRUTHS.get(store.operands[0].op) : undefined
+  if (truth === undefined) return false
+  const flow = body.flow
+  const next = flow.next(store)
+  const branch = next.op === Op.Jump ? (next.target as Statement) : next
+  const test = testOf(branch)
+  if (!test || test.slot !== store.number) return false
+  const target = test.jumpsIf === truth ? branch.target : flow.next(branch)
+  body.statements.splice(body.statements.indexOf(next), 0, { op: Op.Jump, operands: [], target })
+  return true
+}
+
 function withValue(expression: Expression, slot: number, value: Expression): Expression {
   if (expression.op === Op.Local && expression.number === slot) return value
   return { ...expression, operands: expression.operands.map(operand => withValue(operand, slot, value)) }
@@ -180,8 +231,7 @@ function mergeSlots(copy: Statement, body: Body): boolean {
   const clashes = (statement: Statement): boolean =>
     stores(statement, to) || !!(flow.liveAfter(statement) & bit(to))
   if (entered.has(statements[0]) || [...left].some(clashes)) return false
-  const renamed: Expression = { op: Op.Local, number: to, operands: [] }
-  for (const reader of entered) reader.operands = withValue(reader, from, renamed).operands
+  for (const reader of entered) reader.operands = withValue(reader, from, local(to)).operands
   for (const statement of left) if (stores(statement, from)) statement.number = to
   return body.replace(copy)
 }

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs"
 import { packagePath } from "../../../../files/package.js"
 import { kept } from "../kept.js"
-import { inlineAccessors } from "./inline.js"
+import { rewriteCalls } from "./rewrite.js"
 
 let inlined: Map<string, string> | undefined
 
-/** All of src/ by path, with its accessors inlined. A package ships the result, and so needs no TypeScript. */
+/** All of src/ by path, with its calls made cheaper. A package ships the result, and so needs no TypeScript. */
 export function inlinedSources(): Map<string, string> {
   if (inlined) return inlined
   const paths = readdirSync(packagePath("src"), { recursive: true, encoding: "utf8" })
@@ -15,7 +15,7 @@ export function inlinedSources(): Map<string, string> {
     .map(name => packagePath("src", name))
   const texts = paths.map(path => readFileSync(path, "utf8"))
   const json = kept("json", texts, () => {
-    const sources = inlineAccessors(new Map(paths.map((path, index) => [path, texts[index]])))
+    const sources = rewriteCalls(new Map(paths.map((path, index) => [path, texts[index]])))
     return Buffer.from(JSON.stringify([...sources.values()]))
   })
   const results: string[] = JSON.parse(json.toString())

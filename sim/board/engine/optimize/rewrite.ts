@@ -1,0 +1,132 @@
+// Makes the calls in src/ cheaper before it is compiled. The source means the same without this, and is only slower.
+//
+// A call of an accessor gives way to its body. Any other method whose class is known at the call becomes a function,
+// `Class$method`, which the VM need not look up, and which takes no heap.
+
+import { posix } from "node:path"
+import type TypeScript from "typescript"
+import { Accessors, type Parameter } from "./accessors.js"
+import { childrenOf, isThis, type Node, Sources, ts } from "./syntax.js"
+
+/** The text that stands for each parameter, and for `this`. */
+type Bindings = Map<Parameter, string>
+
+const SELF = "self$"
+/** Keeps a method out of the image unless a call of it is left. */
+const WHEN_USED = "/** @devsWhenUsed */"
+/** `tsc` has checked these folders. A body in its caller's place could trip a second check's narrowing. */
+const CHECKED = /\/src\/(wire|link|routing|messaging|services)\//
+
+/** By path. */
+export function rewriteCalls(texts: Map<string, string>): Map<string, string> {
+  const sources = new Sources(texts)
+  const rewriter = new Rewriter(sources)
+  return new Map([...texts.keys()].map((path, index) => [path, rewriter.file(sources.files[index])]))
+}
+
+class Rewriter {
+  private readonly accessors: Accessors
+  /** The methods that become functions, and those of them that the file in hand calls. */
+  private readonly lifted = new Set<Node>()
+  private readonly called = new Set<TypeScript.MethodDeclaration>()
+
+  constructor(private readonly sources: Sources) {
+    this.accessors = new Accessors(sources)
+    const visit = (node: Node): void => {
+      const callee = ts.isCallExpression(node) && sources.calleeOf(node)
+      if (callee && ts.isMethodDeclaration(callee) && !this.accessors.bodyFor(node)) this.lifted.add(callee)
+      childrenOf(node).forEach(visit)
+    }
+    sources.files.forEach(visit)
+  }
+
+  file(file: TypeScript.SourceFile): string {
+    this.called.clear()
+    const body = this.text(file, new Map())
+    // Imports come last, so that modules still start in the same order.
+    const imports = [...this.called]
+      .filter(method => method.getSourceFile() !== file)
+      .map(method => {
+        const path = posix.relative(posix.dirname(file.fileName), method.getSourceFile().fileName)
+        return `import { ${functionName(method)} } from "./${path.replace(/\.ts$/, ".js")}"\n`
+      })
+    return (CHECKED.test(file.fileName) ? "// @ts-nocheck\n" : "") + body + imports.join("")
+  }
+
+  private text(node: Node, bindings: Bindings, isMoved = false): string {
+    const call = ts.isCallExpression(node) && this.call(node, bindings, isMoved)
+    if (call) return call
+    // A body may name its own class's private members, and it is leaving the class.
+    if (node.kind === ts.SyntaxKind.PrivateKeyword || node.kind === ts.SyntaxKind.ProtectedKeyword)
+      return "public"
+    const parameter = isThis(node)
+      ? "this"
+      : isMoved && ts.isIdentifier(node) && this.sources.declarationOf(node)
+    const replacement = (parameter && bindings.get(parameter)) || (isMoved && this.sources.constantOf(node))
+    if (replacement) return replacement
+    if (ts.isMethodDeclaration(node) && this.lifted.has(node)) {
+      const names = node.parameters.map(({ name }) => name.getText())
+      return `${WHEN_USED} ${node.name.getText()}(${parametersOf(node)})${resultOf(node)} { return ${functionName(node)}(${["this", ...names]}) }`
+    }
+
+    const source = node.getSourceFile().text
+    let text = ts.isMethodDeclaration(node) && this.accessors.bodyOf(node) ? `${WHEN_USED} ` : ""
+    let at = ts.isSourceFile(node) ? 0 : node.getStart()
+    for (const child of childrenOf(node)) {
+      text += source.slice(at, child.getStart()) + this.text(child, bindings, isMoved)
+      at = child.end
+    }
+    text += source.slice(at, node.end)
+    if (!ts.isClassDeclaration(node)) return text
+    const methods = node.members.filter(ts.isMethodDeclaration).filter(method => this.lifted.has(method))
+    return text + methods.map(method => this.asFunction(method, node)).join("")
+  }
+
+  /** `isMoved` inside an accessor's body that is going to its caller. */
+  private call(call: TypeScript.CallExpression, bindings: Bindings, isMoved: boolean): string | undefined {
+    const text = (node: Node): string => this.text(node, bindings, isMoved)
+    const body = this.accessors.bodyFor(call)
+    if (body) {
+      const pairs = this.accessors.argumentsOf(call)
+      const inner = new Map(pairs.map(([parameter, argument]) => [parameter, bracketed(text(argument))]))
+      const inlined = this.text(body, inner, true)
+      if (ts.isExpressionStatement(call.parent)) return isMoved ? inlined : `{ ${inlined} }`
+      // Without a semicolon before it, a statement that starts with a bracket would continue the last.
+      return `${startsStatement(call) && !isMoved ? ";" : ""}(${inlined})`
+    }
+    const callee = this.sources.calleeOf(call)
+    if (!callee || !ts.isMethodDeclaration(callee)) return undefined
+    this.called.add(callee)
+    const receiver = (call.expression as TypeScript.PropertyAccessExpression).expression
+    return `${functionName(callee)}(${[receiver, ...call.arguments].map(text)})`
+  }
+
+  private asFunction(method: TypeScript.MethodDeclaration, owner: TypeScript.ClassDeclaration): string {
+    const body = this.text(method.body as Node, new Map([["this", SELF]]))
+    const self = `${SELF}: ${owner.name?.text}`
+    return `\nexport function ${functionName(method)}(${self}, ${parametersOf(method)})${resultOf(method)} ${body}`
+  }
+}
+
+function functionName(method: TypeScript.MethodDeclaration): string {
+  return `${(method.parent as TypeScript.ClassDeclaration).name?.text}$${method.name.getText()}`
+}
+
+function parametersOf(method: TypeScript.MethodDeclaration): string {
+  return method.parameters.map(parameter => parameter.getText()).join(", ")
+}
+
+function resultOf({ type }: TypeScript.MethodDeclaration): string {
+  return type ? `: ${type.getText()}` : ""
+}
+
+function bracketed(text: string): string {
+  return /^[\w.$]+$/.test(text) ? text : `(${text})`
+}
+
+function startsStatement(node: Node): boolean {
+  let outer = node
+  while (!ts.isExpressionStatement(outer) && outer.parent?.getStart() === node.getStart())
+    outer = outer.parent
+  return ts.isExpressionStatement(outer) && "statements" in outer.parent
+}
