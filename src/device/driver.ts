@@ -27,6 +27,7 @@ export class Driver {
   private wakeAt = 0
   /** The fiber that keeps the socket open. */
   private keeper: ds.Fiber
+  private starter: ds.Fiber
 
   constructor(
     readonly settings: Settings,
@@ -38,7 +39,8 @@ export class Driver {
   async start(): Promise<void> {
     showStatus.start(this)
     this.keeper = keepConnected.start(this)
-    while (!this.node?.router) await ds.sleep(5)
+    this.starter = ds.Fiber.self()
+    await ds.suspend()
   }
 
   /** The stack's time, which unlike `ds.millis()` counts the board's sleep. */
@@ -59,10 +61,15 @@ export class Driver {
     const self = this
     if (!this.node) {
       const key = this.settings.key
+      // The node builds its router once the radio is ready, which is when the program may go on.
+      const protocol: Protocol = (context, ready) => {
+        self.starter.resume(null)
+        return self.protocol(context, ready)
+      }
       this.node = new MeshNode(
         this.settings,
         new Board(key && Buffer.from(key, "hex")),
-        this.protocol,
+        protocol,
         this.listener,
       )
       const run = async (): Promise<void> => await self.run()

@@ -18,7 +18,7 @@ import {
   ReceiptAt,
   withRelay,
 } from "../../src/wire/packets.js"
-import { ReadyAt, ReceivedAt, SendAt } from "../../src/wire/records.js"
+import { HoldAt, ReadyAt, ReceivedAt, SendAt } from "../../src/wire/records.js"
 import { FRAMES, hex, openFrame, VECTORS } from "./vectors.js"
 
 describe.each(VECTORS)("$text", ({ kind, unrouted, size, fields, relays = [], bytes, text }) => {
@@ -100,7 +100,7 @@ describe.each(["open", "sealed"])("a frame that is %s", form => {
     link.transmitter.radioChanged(true)
     link.queue.add(2, packet, 0)
     link.transmitter.flush()
-    expect(records.map(record => record.subarray(SendAt.Payload))).toEqual([FRAMES[form]])
+    expect(records.map(record => record.subarray(HoldAt.End + SendAt.Payload))).toEqual([FRAMES[form]])
   })
 
   test("is read by the link from its bytes", () => {

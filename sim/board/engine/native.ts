@@ -62,6 +62,7 @@ export class NativeFirmware implements Firmware {
     if (!node.input(chunk, now)) this.reconnect(node)
     if (!this.started && node.router) {
       this.started = true
+      this.poll(node, now)
       for (const start of this.starters) start(node)
     }
     this.end(node, now)
