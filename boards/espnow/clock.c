@@ -17,7 +17,7 @@ static uint64_t hidden_us;
 static struct {
     bool wanted;
     uint32_t at_ms;
-    bool program_was_due;
+    uint32_t program_due_ms;
     esp_timer_handle_t timer;
 } wake;
 
@@ -33,13 +33,13 @@ void mp_wake_at(uint32_t at_ms) {
 
 // The VM says how long it can wait, but the runtime's ESP32 port never looks.
 static void wake_for_program(uint32_t now_ms) {
-    bool due = jd_max_sleep == 0;
-    // A program that a debugger has paused is due for ever, and must not starve the tasks below this one.
-    if (due && wake.program_was_due)
-        mp_wake_at(now_ms + 1);
-    else if (jd_max_sleep < TICK_MS * US_PER_MS)
+    if (jd_max_sleep == 0) {
+        // A program that a debugger has paused is due for ever, and must not starve the tasks below this one.
+        mp_wake_at(wake.program_due_ms == now_ms ? now_ms + 1 : now_ms);
+        wake.program_due_ms = now_ms;
+    } else if (jd_max_sleep < TICK_MS * US_PER_MS) {
         mp_wake_at(now_ms + (jd_max_sleep + US_PER_MS - 1) / US_PER_MS);
-    wake.program_was_due = due;
+    }
 }
 
 static void on_alarm(void *unused) {

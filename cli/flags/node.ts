@@ -9,7 +9,7 @@ import { addSetting, wholeNumber } from "./values.js"
 export function addNodeOptions(command: Command): Command {
   return command
     .argument("[program.ts]", "your own DeviceScript program, in place of the stock one")
-    .option("--board <id>", "such as mesh_esp32c3_devkit; DeviceScript's own ids work too")
+    .option("--board <id>", "such as mesh_esp32c3_supermini; DeviceScript's own ids work too")
     .option("--node-id <n>", `0 to ${MAX_NODE_ID}`, wholeNumber(0, MAX_NODE_ID))
     .option("--key-file <file>", "the mesh's key, from mpmesh keygen")
     .addOption(new Option("--role <role>", "what the node does (default: sensor)").choices(ROLES))

@@ -23,6 +23,8 @@ const STEPS = 6
 const HEARD_MS = 30_000
 /** A sink answers along each message's trail and needs no route, so being spoken to counts as one for this long. */
 const ADDRESSED_MS = 12_000
+/** A leaf shows its state for this long after it starts, or until it first sleeps. The LED would outdraw the radio. */
+const LEAF_SHOWS_MS = 30_000
 /** The control service's `set_status_light`, from the Jacdac specification: red, green, blue, speed. */
 const SET_STATUS_LIGHT = 0x84
 
@@ -36,19 +38,20 @@ export async function showStatus(driver: Driver): Promise<void> {
 
   const control = new ds.Control("meshLed[int:0]") as unknown as Role
   const colour = Buffer.alloc(4)
-  for (;;) {
+  const until = driver.settings.leaf ? ds.millis() + LEAF_SHOWS_MS : Infinity
+  while (ds.millis() < until && !driver.node?.context.sleptMs) {
     const router = driver.connected && !driver.conflictsReported && driver.node.router
-    const light = router ? lightOf(router) : Light.Error
+    const light = router ? lightOf(router, driver.now()) : Light.Error
     for (let step = 0; step < STEPS; step++) {
       colour.setAt(0, "u32", (light >> (24 + step)) & 1 ? light & 0xffffff : 0)
       await control.sendCommand(SET_STATUS_LIGHT, colour)
       await ds.sleep(STEP_MS)
     }
   }
+  await control.sendCommand(SET_STATUS_LIGHT, Buffer.alloc(4))
 }
 
-function lightOf(router: Router): Light {
-  const now = ds.millis()
+function lightOf(router: Router, now: number): Light {
   let rows = router.routes.rows
   for (let row = FIRST_ROW; row < rows.length; row += router.routes.rowBytes) {
     if (rows[row + RouteAt.PathCount] && rows.getAt(row + RouteAt.ExpiresAt, "u32") > now) return Light.Routed

@@ -34,11 +34,11 @@ describe("a program's timer", () => {
     expect(growthOf(board, "turns", () => pass(board, 100))).toBe(11)
   })
 
-  test("that a debugger holds up does not spin the loop", context => {
+  test("that a debugger holds up gets two turns a millisecond, and does not spin the loop", context => {
     const board = startBoard(context)
     board("pause")
     board("timer", 1)
-    expect(growthOf(board, "turns", () => pass(board, 100))).toBeLessThanOrEqual(111)
+    expect(growthOf(board, "turns", () => pass(board, 100))).toBe(200)
   })
 
   test("fires when it is due after a sleep", context => {

@@ -121,6 +121,36 @@ describe.runIf(process.platform === "linux")("mpmesh flash", () => {
     expect(stderr).toMatch(/lacks the ESP-NOW bridge/)
   })
 
+  test.for([
+    [
+      "mesh_esp32c3_devkit",
+      "gateway",
+      /^warning: mesh_esp32c3_devkit cannot be a gateway.*UART.*mesh_esp32c3_supermini can/,
+    ],
+    ["mesh_esp32c3_devkit", "survey", /^warning: mesh_esp32c3_devkit cannot be the surveyor.*mpmesh log/],
+    ["mesh_esp32s3_devkit", "gateway", /^warning: .*move its cable.*marked UART.*marked USB/],
+    ["mesh_esp32_devkit", "gateway", /^warning: .*may not be able to be a gateway.*CP2102/],
+    ["mesh_esp32c3_supermini", "gateway", /^mpmesh: no board found/],
+    ["mesh_esp32c3_devkit", "relay", /^mpmesh: no board found/],
+  ])("says first whether %s can take the role %s", ([board, role, first]) => {
+    const { stderr } = desk().flash(["--board", board, "--role", role, "--key-file", "mesh.key"], {
+      PORTS: "",
+    })
+    expect(stderr).toMatch(first)
+  })
+
+  test("turns a SuperMini's power down, and no other board's, unless told otherwise", () => {
+    const { flash, fleet } = desk()
+    const first = flash(["--board", "mesh_esp32c3_supermini", "--key-file", "mesh.key", "--role", "relay"])
+    expect(first.stdout).toContain("txPowerDbm=8")
+    expect(fleet().settings).toEqual({})
+    expect(flash(["--board", BOARD, "--dry-run"]).stdout).not.toContain("txPowerDbm")
+    expect(flash(["--set", "txPowerDbm=19", "--dry-run"])).toMatchObject({
+      stdout: expect.stringContaining("txPowerDbm=19"),
+      stderr: expect.stringContaining("transmit nothing above 8 dBm"),
+    })
+  })
+
   const FLEET = `keyFile: mesh.key\nnodes:\n  - { id: 1, board: ${BOARD} }\n`
   test.for([
     ["no board plugged in", { env: { PORTS: "" } }, /no board found.*BOOT/],

@@ -27,6 +27,9 @@ export const CHIPS: Record<string, Chip> = {
   esp32s3: { name: "ESP32-S3", imageId: 9, runtimeOffset: 0 },
 }
 
+/** It can be a gateway or a surveyor as it is sold. */
+export const RECOMMENDED_BOARD = "mesh_esp32c3_supermini"
+
 const SUFFIX = ".board.json"
 
 /** One of this package's boards, one of DeviceScript's, or one in the current project's `boards/`. */
@@ -34,7 +37,7 @@ export async function findBoard(id: string | undefined): Promise<Board> {
   const boards = ownBoards()
   if (id === undefined)
     throw new InputError(
-      `say which board this is with --board; ${boards.map(own => own.id).join(", ")} are built in`,
+      `say which board this is with --board; ${boards.map(own => own.id).join(", ")} are built in, and ${RECOMMENDED_BOARD} can take any role`,
     )
   if (!boards.some(board => board.id === id)) boards.push(...(await devsBoards()))
   const found = boards.find(board => board.id === id)

@@ -4,6 +4,7 @@ import { InputError } from "../../files/errors.js"
 import { DEFAULT_PROTOCOL } from "../../sim/protocols.js"
 import type { SettingValues } from "../../sim/scenario/types.js"
 import { DEFAULT_CHANNEL } from "../../src/wire/settings.js"
+import { usualSettings } from "./board-facts.js"
 import type { FlashFlags } from "./flags.js"
 import { type Fleet, type FleetFile, type FleetNode, freeId } from "./fleet.js"
 import { keyFingerprint } from "./key-file.js"
@@ -59,11 +60,17 @@ export function enrol(file: FleetFile, program: string | undefined, flags: Flash
     : Object.fromEntries(Object.entries(given).filter(([name]) => OWN_SETTINGS.includes(name)))
   if (!flags.role) program ??= file.fromFile(replaced?.program)
   const sink = fleet.nodes.find(node => node.role === "sink" || node.role === "gateway")
-  const settings = { ...(role === "sensor" && sink && { sink: sink.id }), ...fleet.settings, ...own }
+  const board = flags.board ?? replaced?.board ?? fleet.nodes.findLast(node => node.board)?.board
+  const settings = {
+    ...usualSettings(board),
+    ...(role === "sensor" && sink && { sink: sink.id }),
+    ...fleet.settings,
+    ...own,
+  }
   const entry = {
     id,
     role,
-    board: flags.board ?? replaced?.board ?? fleet.nodes.findLast(node => node.board)?.board,
+    board,
     program: file.toFile(program),
     settings: Object.keys(own).length > 0 ? own : undefined,
     note: replaced?.note,

@@ -1,6 +1,7 @@
 import { RunError } from "../../files/errors.js"
 import { printable } from "../../files/wording.js"
 import type { FlashFlags } from "./flags.js"
+import { doubtsAboutBoard } from "./board-facts.js"
 import { findBoard } from "./catalog.js"
 import { enrol, type Enrolment } from "./enrol.js"
 import { findEsptool, findPort, type FlashResult, writeFlash } from "./flasher.js"
@@ -14,6 +15,8 @@ export async function flashBoard(program: string | undefined, flags: FlashFlags)
   // All that can fail comes first, on a rehearsal, so that a mistake takes no id.
   const rehearsal = enrol(file, program, flags)
   const board = await findBoard(rehearsal.entry.board)
+  for (const doubt of doubtsAboutBoard(board, rehearsal.plan.role, rehearsal.plan.settings))
+    console.error(`warning: ${doubt}`)
   const runtimeFile = flags.runtime ?? file.fromFile(rehearsal.fleet.runtimes[board.id])
   const runtime = runtimeFile === undefined ? undefined : readRuntime(runtimeFile, board)
   const to = flags.dryRun

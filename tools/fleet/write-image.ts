@@ -1,6 +1,7 @@
 import { resolve } from "node:path"
 import { InputError } from "../../files/errors.js"
 import { DEFAULT_PROTOCOL } from "../../sim/protocols.js"
+import { doubtsAboutBoard, usualSettings } from "./board-facts.js"
 import { findBoard } from "./catalog.js"
 import {
   buildNodeStore,
@@ -24,7 +25,7 @@ export async function writeImage(program: string | undefined, flags: ImageFlags)
   const { nodeId: id, keyFile, out, role = "sensor", protocol = DEFAULT_PROTOCOL } = flags
   const board = await findBoard(flags.board)
   if (id === undefined) throw new InputError("give this node an id that no other has, with --node-id")
-  const settings = settingsFromFlags(flags)
+  const settings = { ...usualSettings(board.id), ...settingsFromFlags(flags) }
   const plan: NodePlan = {
     id,
     role,
@@ -38,7 +39,8 @@ export async function writeImage(program: string | undefined, flags: ImageFlags)
     throw new InputError("--out would overwrite this input; choose another name", { file: out })
 
   replacePrivateFile(out, buildNodeStore(plan))
-  for (const doubt of doubtsAbout(plan)) console.error(`warning: ${doubt}`)
+  for (const doubt of [...doubtsAboutBoard(board, role, settings), ...doubtsAbout(plan)])
+    console.error(`warning: ${doubt}`)
   console.log(describeNode(plan))
   console.log(
     `Wrote ${out}, for ${board.id} at ${hex(STORE_OFFSET)}.${plan.key ? " It holds the key: keep it private." : ""}`,

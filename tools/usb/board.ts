@@ -90,6 +90,8 @@ export class Board {
     this.pipe = pipe
     let strangerSinceMs: number | undefined
     let hinted = false
+    let answered = false
+    const unanswered = `the board runs DeviceScript, but the ${PROGRAM_NAMES[this.program]} program does not answer`
     const notice = (text: string): void => listener.notice(text)
     await this.line.run(
       {
@@ -105,15 +107,15 @@ export class Board {
         tick: () => {
           if (!hinted && !this.identity && this.now() - (strangerSinceMs ?? Infinity) > HINT_AFTER_MS) {
             hinted = true
-            notice(
-              `the board runs DeviceScript, but the ${PROGRAM_NAMES[this.program]} program does not answer`,
-            )
+            notice(`${unanswered}; flash it with --role ${PROGRAM_NAMES[this.program]}, or run mpmesh doctor`)
           }
+          answered ||= this.identity !== undefined
           listener.tick()
         },
       },
       stop,
     )
+    if (hinted && !answered && !this.identity) throw new RunError(unanswered)
   }
 
   private handlePacket(packet: Packet, pipe: Pipe): void {

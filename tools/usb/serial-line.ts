@@ -1,14 +1,15 @@
 import { SerialPort } from "serialport"
-import { InputError } from "../../files/errors.js"
+import { InputError, RunError } from "../../files/errors.js"
 import { TICK_MS, type Line, type LineListener } from "./line.js"
+import { BOARD_VENDORS, describeSilence } from "./ports.js"
 import { enablePacketsFrame, encodeUsbFrame, UsbDecoder } from "./usb-framing.js"
 
 /** The ESP32 runtime's UART runs at this; the chips with native USB ignore it. */
 const BAUD_RATE = 1_500_000
-/** Espressif's own USB, and the Silicon Labs, WCH and FTDI bridges on development boards. */
-export const BOARD_VENDORS = ["303a", "10c4", "1a86", "0403"]
 /** A running board announces itself twice a second. A quieter one has been reset, and must be enabled again. */
 const QUIET_MS = 1000
+/** Opening a port may reset its board, which then speaks within two seconds. */
+const SILENT_MS = 3000
 /** Past this, the port is not being read, and more frames would only pile up. */
 const MAX_UNSENT_BYTES = 4096
 
@@ -19,8 +20,10 @@ export class SerialLine implements Line {
   private opening = false
   private lastFrameMs = -Infinity
   private lastNotice = ""
+  /** What to say if no frame comes, and when; from the last time that the port opened. */
+  private silence?: { causes: string; dueMs: number }
   /** The board that was found first, so that another one plugged in later is not taken for it. */
-  private found?: { path: string; serialNumber?: string }
+  private found?: { path: string; serialNumber?: string; vendorId?: string }
 
   /** Without a path, it takes the one port that looks like an ESP32 board. */
   constructor(
@@ -37,7 +40,16 @@ export class SerialLine implements Line {
       this.port.write(encodeUsbFrame(frame))
   }
 
+  /** Fails if no board ever spoke, unless it was stopped while there was not even a port. */
   async run(listener: LineListener, stop: AbortSignal): Promise<void> {
+    await this.serve(listener, stop)
+    if (this.lastFrameMs > -Infinity) return
+    if (this.silence) throw new RunError(this.silence.causes)
+    if (!stop.aborted)
+      throw new RunError(`no board was reached: ${this.lastNotice.replace(/; waiting( for it)?/, "")}`)
+  }
+
+  private async serve(listener: LineListener, stop: AbortSignal): Promise<void> {
     let timer: NodeJS.Timeout | undefined
     let ended = false
     try {
@@ -55,6 +67,7 @@ export class SerialLine implements Line {
           if (performance.now() >= endMs) return resolve()
           if (!this.port && !this.opening) this.open(listener, guarded, () => ended).catch(reject)
           if (performance.now() - this.lastFrameMs > QUIET_MS) this.send(enablePacketsFrame())
+          this.tellOfSilence(listener)
           guarded(() => listener.tick())
         }
         if (stop.aborted) return resolve()
@@ -75,7 +88,9 @@ export class SerialLine implements Line {
       const path = this.path ?? (await this.findPort())
       const port = new SerialPort({ path, baudRate: BAUD_RATE, autoOpen: false })
       await new Promise<void>((resolve, reject) => port.open(error => (error ? reject(error) : resolve())))
+      const vendorId = this.found?.vendorId ?? (await vendorOf(path))
       if (ended()) return this.drop(port)
+      this.silence = { causes: describeSilence(path, vendorId), dueMs: performance.now() + SILENT_MS }
       const decoder = new UsbDecoder({
         frame: frame => {
           this.lastFrameMs = performance.now()
@@ -99,6 +114,13 @@ export class SerialLine implements Line {
     } finally {
       this.opening = false
     }
+  }
+
+  private tellOfSilence(listener: LineListener): void {
+    const { silence } = this
+    if (!silence || !this.port || performance.now() < silence.dueMs) return
+    if (this.lastFrameMs < silence.dueMs - SILENT_MS) this.notice(listener, silence.causes)
+    silence.dueMs = Infinity
   }
 
   private async findPort(): Promise<string> {
@@ -128,6 +150,11 @@ export class SerialLine implements Line {
     if (text !== this.lastNotice) listener.notice(text)
     this.lastNotice = text
   }
+}
+
+async function vendorOf(path: string): Promise<string | undefined> {
+  const ports = await SerialPort.list().catch(() => [])
+  return ports.find(port => port.path === path)?.vendorId
 }
 
 function whyNotOpen(error: Error, path = "the port"): string {
