@@ -1,5 +1,6 @@
 // The I2C sensors for which DeviceScript has drivers. An image links only those that it calls for.
 
+import * as ds from "@devicescript/core"
 import {
   I2CSensorDriver,
   startAHT20,
@@ -16,7 +17,7 @@ const SLOW_PATIENCE_MS = 1000
 /** `I2CSensorDriver` keeps this as the time of its data while it reads. */
 const READING = -1
 
-type Driver = I2CSensorDriver<object> & { readOrThrow(): Promise<object>; hasFailed: boolean }
+type Driver = Omit<I2CSensorDriver<object>, "read"> & { readData(): Promise<object> }
 type Climate = Record<"temperature" | "humidity", { reading: Reader }>
 
 export function sht30(address: 0x44 | 0x45): Sensor {
@@ -55,27 +56,26 @@ function climate(start: () => Promise<Climate>): Sensor {
 }
 
 function chip(quantities: string[], scales: number[], patienceMs: number, start: Sensor["start"]): Sensor {
-  const drivers = I2CSensorDriver.prototype as Driver
-  if (!drivers.readOrThrow) {
-    drivers.readOrThrow = drivers.read
-    drivers.read = readOrNothing
-  }
+  I2CSensorDriver.prototype.read = readOrNothing
   return { quantities, scales, patienceMs, start }
 }
 
 /**
- * A driver is read in a fiber of the runtime's, where a bus error would end the program, and would leave the
- * driver locked. With no data its reader asks again. By then the chip may have lost power, and its set-up.
+ * Takes the place of the drivers' own `read`. That runs in a fiber of the runtime's, where a bus error would end the
+ * program, and would leave the driver locked. With no data, a reader asks again.
  */
 async function readOrNothing(this: Driver): Promise<object> {
   if (this._dataTime === READING) return {}
+  if (this._data && ds.millis() - this._dataTime < this._dataCacheTime) return this._data
+  const hasFailed = this._data === null
+  this._dataTime = READING
   try {
-    if (this.hasFailed) await this.init()
-    this.hasFailed = false
-    return await this.readOrThrow()
+    // The chip may have lost power, and with it its set-up.
+    if (hasFailed) await this.init()
+    this._data = await this.readData()
   } catch {
-    this._dataTime = 0
-    this.hasFailed = true
-    return {}
+    this._data = null
   }
+  this._dataTime = ds.millis()
+  return this._data ?? {}
 }
