@@ -1,8 +1,14 @@
 import { defineConfig } from "vitest/config"
 
+/** The proofs that take too long to run before each commit: `npm run test:long`. */
+const LONG = "test/**/*.long.test.js"
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.{js,ts}"],
+    projects: [
+      { extends: true, test: { name: "quick", include: ["test/**/*.test.js"], exclude: [LONG] } },
+      { extends: true, test: { name: "long", include: [LONG] } },
+    ],
     setupFiles: ["test/support/setup.js"],
     testTimeout: 180_000,
     hookTimeout: 180_000,

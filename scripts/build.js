@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
-import { join } from "node:path"
+import { join, relative } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
 import { fileURLToPath } from "node:url"
 
@@ -59,9 +59,19 @@ async function build() {
   const { bundleCommand } = await import("./bundle-command.js")
   await bundleCommand(root)
 
+  await writeRewrittenSource()
   const { bundledProgram, compileProgram } = await import("../dist/sim/board/engine/compiler.js")
   compileProgram(bundledProgram("main"))
   writeFileSync(stamp, inputs)
+}
+
+/** package.json's `typesVersions` sends a user's own `devs build` to this copy of src/, whose calls are cheaper. */
+async function writeRewrittenSource() {
+  const { put } = await import("../dist/sim/board/engine/kept.js")
+  const { rewrittenSources } = await import("../dist/sim/board/engine/optimize/sources.js")
+  rmSync(join(dist, "rewritten"), { recursive: true, force: true })
+  for (const [path, text] of rewrittenSources())
+    put(join(dist, "rewritten", relative(join(root, "src"), path)), text)
 }
 
 function hashOf(paths) {

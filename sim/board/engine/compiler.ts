@@ -12,18 +12,10 @@ import { readTextFile } from "../../../files/text-file.js"
 import { DEVICESCRIPT_VERSION, devicescriptPath } from "./devicescript.js"
 import { kept, put } from "./kept.js"
 import { CODE_LIMIT, codeEnd, optimizeImage } from "./optimize/image.js"
-import { inlinedSources } from "./optimize/sources.js"
+import { rewrittenSources } from "./optimize/sources.js"
 
 const LIBRARY = "mp-aomdv"
 const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+)["']/g
-
-const LAUNCHER = `
-  const fs = require("node:fs")
-  const read = fs.readFileSync
-  const substitutes = new Map(JSON.parse(read(0, "utf8")))
-  fs.readFileSync = (path, ...rest) =>
-    (/\\.ts$/.test(path) && substitutes.get(fs.realpathSync(path))) || read(path, ...rest)
-  require(process.argv[1]).mainCli()`
 
 /** Texts by their paths. */
 type Sources = Map<string, string>
@@ -48,9 +40,9 @@ export function compileProgram(path: string, { optimize = true } = {}): Buffer {
     throw new InputError("no such program", { file: path })
   if (!program.endsWith(".ts")) throw new InputError("a program must be a .ts file", { file: path })
   const project = program.startsWith(packagePath("src")) ? undefined : projectOf(dirname(program))
-  const inlined = optimize ? inlinedSources() : new Map<string, string>()
+  const rewritten = optimize ? rewrittenSources() : new Map<string, string>()
   const [sources, library] = [program, packagePath("src", "index.ts")].map(
-    root => new Map([...sourcesOf(root)].map(([file, text]) => [file, inlined.get(file) ?? text])),
+    root => new Map([...sourcesOf(root)].map(([file, text]) => [file, rewritten.get(file) ?? text])),
   )
   const inputs = [
     DEVICESCRIPT_VERSION,
@@ -64,7 +56,7 @@ export function compileProgram(path: string, { optimize = true } = {}): Buffer {
     const name = createHash("sha256")
       .update([program, ...inputs].join("\0"))
       .digest("hex")
-    const image = projectImages.get(name) ?? finish(build(project, relative(project, program), path, inlined))
+    const image = projectImages.get(name) ?? finish(build(project, relative(project, program), path))
     projectImages.set(name, image)
     return image
   }
@@ -88,7 +80,7 @@ function buildAlone(program: string, sources: Sources, library: Sources, path: s
       join(folder, "src", "main.ts"),
       `import ${JSON.stringify(`./${relative("src", mirrored(program)).slice(0, -3)}`)}`,
     )
-    return build(folder, join("src", "main.ts"), path, new Map(), text => text.replace(/^src(?=\/)/gm, ""))
+    return build(folder, join("src", "main.ts"), path, text => text.replace(/^src(?=\/)/gm, ""))
   })
 }
 
@@ -120,22 +112,23 @@ export function sourcesOf(file: string, sources = new Map<string, string>()): Ma
   return sources
 }
 
-/** The compiler reads `substitutes` in place of the files at their paths. */
-function build(
-  cwd: string,
-  entry: string,
-  file: string,
-  substitutes: Sources,
-  tidy = (text: string): string => text,
-): Buffer {
+function build(cwd: string, entry: string, file: string, tidy = (text: string): string => text): Buffer {
   const cli = devicescriptPath("built/devicescript-cli.cjs")
   // The size is checked once the image has been optimized, and a board verifies the rest.
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
-    ["-e", LAUNCHER, cli, "--quiet", "--no-colors", "build", "--no-verify", entry],
+    [
+      "-e",
+      "require(process.argv[1]).mainCli()",
+      cli,
+      "--quiet",
+      "--no-colors",
+      "build",
+      "--no-verify",
+      entry,
+    ],
     {
       cwd,
-      input: JSON.stringify([...substitutes]),
       encoding: "utf8",
       env: { ...process.env, NO_UPDATE_NOTIFIER: "1" },
     },

@@ -24,11 +24,16 @@ export const enum Op {
   Unequal = 71,
   Closure = 75,
   JumpIfNoResult = 78,
+  Try = 80,
+  EndTry = 81,
+  ThrowJump = 86,
   Null = 90,
   StoreResult = 93,
   /** From here up, an opcode is a small integer. */
   FirstConstant = 0x80,
 }
+
+const JUMPS = [Op.Jump, Op.JumpUnless, Op.JumpIfNoResult, Op.Try, Op.EndTry, Op.ThrowJump]
 
 const enum Property {
   Arguments = 0x0f,
@@ -68,7 +73,6 @@ export function isFinal({ op }: Statement): boolean {
   return (opProperties()[op] & Property.Final) !== 0
 }
 
-/** The jumps of try blocks are not followed, so a function that has one may be read, but not changed. */
 export function decode(bytes: Buffer): Statement[] {
   const statements = new Map<number, Statement>()
   const targets = new Map<Statement, number>()
@@ -84,8 +88,7 @@ export function decode(bytes: Buffer): Statement[] {
       stack.push(node)
       continue
     }
-    if (op === Op.Jump || op === Op.JumpUnless || op === Op.JumpIfNoResult)
-      targets.set(node, opAt + (node.number as number))
+    if (JUMPS.includes(op)) targets.set(node, opAt + (node.number as number))
     statements.set(start, node)
     start = at
   }

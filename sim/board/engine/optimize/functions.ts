@@ -16,7 +16,15 @@ export interface Compiled {
 /** Only the stack's own methods, as rewrite.ts names them, are spliced. A user's functions stay in a stack trace. */
 const STACK_METHOD = /^[A-Z]\w*\$\w+$/
 
-export function optimizeFunctions(functions: Compiled[]): { code: Buffer; slots: number }[] {
+export interface Optimized {
+  /** Its place among the functions that were compiled. */
+  index: number
+  code: Buffer
+  slots: number
+}
+
+/** Those that have been spliced are left out, and the rest numbered anew. */
+export function optimizeFunctions(functions: Compiled[]): Optimized[] {
   const procedures = functions.map(({ code, slots, parameters }): Procedure => ({
     statements: decode(code),
     slots,
@@ -28,11 +36,11 @@ export function optimizeFunctions(functions: Compiled[]): { code: Buffer; slots:
     ({ hasTry }, index) => !hasTry && !nodes[index].some(({ op }) => op === Op.Closure),
   )
   const references = functions.map(() => 0)
-  for (const { op, number } of nodes.flat())
-    if (op === Op.Function || op === Op.Closure) references[number as number]++
+  for (const { number } of nodes.flat().filter(namesFunction)) references[number as number]++
 
   const started = new Set<number>()
   const finished = new Set<number>()
+  const spliced = new Set<number>()
   const optimize = (index: number): void => {
     if (started.has(index) || !isPlain[index]) return
     started.add(index)
@@ -44,17 +52,26 @@ export function optimizeFunctions(functions: Compiled[]): { code: Buffer; slots:
       optimize(callee)
       if (!finished.has(callee)) continue
       splice(procedure, call, procedures[callee])
-      procedures[callee].statements = [{ op: Op.Return, operands: [{ op: Op.Undefined, operands: [] }] }]
+      spliced.add(callee)
     }
     simplify(procedure.statements)
     packSlots(procedure)
     finished.add(index)
   }
   functions.forEach((_, index) => optimize(index))
-  return procedures.map(({ statements, slots }, index) => ({
-    code: functions[index].hasTry ? functions[index].code : encode(statements),
-    slots,
+  const kept = functions.map((_, index) => index).filter(index => !spliced.has(index))
+  // One expression can stand in several places.
+  for (const node of new Set(kept.flatMap(index => procedures[index].statements.flatMap(nodesOf))))
+    if (namesFunction(node)) node.number = kept.indexOf(node.number as number)
+  return kept.map(index => ({
+    index,
+    code: encode(procedures[index].statements),
+    slots: procedures[index].slots,
   }))
+}
+
+function namesFunction({ op }: Expression): boolean {
+  return op === Op.Function || op === Op.Closure
 }
 
 function nodesOf(expression: Expression): Expression[] {

@@ -32,31 +32,34 @@ export function codeEnd(image: Buffer): number {
 
 /** An image that does the same in fewer steps and bytes. */
 export function optimizeImage(image: Buffer): Buffer {
-  const codeStart = image.readUInt32LE(HeaderAt.Code)
+  const tableStart = image.readUInt32LE(HeaderAt.Functions)
+  const descriptorAt = (index: number): number => tableStart + index * FunctionAt.End
+  const functions = optimizeFunctions(
+    functionNamesIn(image).map((name, index) => functionAt(image, descriptorAt(index), name)),
+  )
+  const codeStart = descriptorAt(functions.length)
   const head = Buffer.from(image.subarray(0, codeStart))
-  const functions: Buffer[] = []
   let end = codeStart
-  const names = functionNamesIn(image)
-  const first = image.readUInt32LE(HeaderAt.Functions)
-  const descriptors = names.map((_, index) => first + index * FunctionAt.End)
-  for (const [index, { code, slots }] of optimizeFunctions(
-    descriptors.map((at, index) => functionAt(image, at, names[index])),
-  ).entries()) {
-    const at = descriptors[index]
-    head.writeUInt16LE(slots, at + FunctionAt.Slots)
-    const isLast = at + FunctionAt.End === codeStart
-    const padding = isLast
-      ? (codeEnd(image) - end - code.length) & (IMAGE_ALIGNMENT - 1)
-      : -code.length & (FUNCTION_ALIGNMENT - 1)
+  const codes = functions.map(({ index, code, slots }, place) => {
+    // The last one's padding keeps all that follows as it was aligned.
+    const padding =
+      place === functions.length - 1
+        ? (codeEnd(image) - end - code.length) & (IMAGE_ALIGNMENT - 1)
+        : -code.length & (FUNCTION_ALIGNMENT - 1)
+    const at = descriptorAt(place)
+    image.copy(head, at, descriptorAt(index), descriptorAt(index + 1))
     head.writeUInt32LE(end, at + FunctionAt.Start)
     head.writeUInt32LE(code.length + padding, at + FunctionAt.Length)
-    functions.push(code, Buffer.alloc(padding))
+    head.writeUInt16LE(slots, at + FunctionAt.Slots)
     end += code.length + padding
-  }
+    return Buffer.concat([code], code.length + padding)
+  })
+  head.writeUInt32LE(codeStart - tableStart, HeaderAt.Functions + 4)
+  head.writeUInt32LE(codeStart, HeaderAt.Code)
   head.writeUInt32LE(end - codeStart, HeaderAt.Code + 4)
   for (let at = HeaderAt.Code + SECTION_BYTES; at < HeaderAt.End; at += SECTION_BYTES)
     head.writeUInt32LE(image.readUInt32LE(at) + end - codeEnd(image), at)
-  return Buffer.concat([head, ...functions, image.subarray(codeEnd(image))])
+  return Buffer.concat([head, ...codes, image.subarray(codeEnd(image))])
 }
 
 function functionAt(image: Buffer, at: number, name: string): Compiled {

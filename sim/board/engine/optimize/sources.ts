@@ -3,11 +3,11 @@ import { packagePath } from "../../../../files/package.js"
 import { kept } from "../kept.js"
 import { rewriteCalls } from "./rewrite.js"
 
-let inlined: Map<string, string> | undefined
+let rewritten: Map<string, string> | undefined
 
 /** All of src/ by path, with its calls made cheaper. A package ships the result, and so needs no TypeScript. */
-export function inlinedSources(): Map<string, string> {
-  if (inlined) return inlined
+export function rewrittenSources(): Map<string, string> {
+  if (rewritten) return rewritten
   const paths = readdirSync(packagePath("src"), { recursive: true, encoding: "utf8" })
     .filter(name => name.endsWith(".ts"))
     .map(name => name.replaceAll("\\", "/"))
@@ -19,5 +19,5 @@ export function inlinedSources(): Map<string, string> {
     return Buffer.from(JSON.stringify([...sources.values()]))
   })
   const results: string[] = JSON.parse(json.toString())
-  return (inlined = new Map(paths.map((path, index) => [path, results[index]])))
+  return (rewritten = new Map(paths.map((path, index) => [path, results[index]])))
 }
