@@ -18,6 +18,8 @@ const MAX_ECHOES = 18
 const MAX_HELD = 3
 /** Someone is waiting on the greeting. */
 const PROMPT_MS = 12
+/** A greeting that names several nodes gives each further one this long to answer. */
+const ANSWER_MS = 8
 /** Nobody is, so one greeting can gather the echoes for many neighbours. */
 const LEISURE_MS = 250
 /** After this many greetings in quick succession that proved nobody, the doubtful frames are likely recordings. */
@@ -169,7 +171,9 @@ export class Guard {
       wanted = packet[at + EchoAt.Wants]
       proven = proven || this.prove(row, record, packet.getAt(at + EchoAt.Counter, "u32"))
     }
-    if (wanted || (named && !proven)) this.echo(record, !proven, PROMPT_MS)
+    // All whom it names will answer, and they may not hear each other.
+    const others = (size - GreetingAt.Echoes) / EchoAt.End - 1
+    if (wanted || (named && !proven)) this.echo(record, !proven, PROMPT_MS + ((ANSWER_MS * others) | 0))
     return proven
   }
 

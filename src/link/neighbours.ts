@@ -117,9 +117,17 @@ export class Neighbours extends Table {
     to.blitAt(at, this.rows, row + NeighbourAt.Mac, MAC_BYTES)
   }
 
-  /** A row for a stranger, in place of one that need not be kept beyond `limit`; 0 if there is none. */
+  /**
+   * A row for a stranger, in place of one that need not be kept beyond `limit`; 0 if there is none.
+   *
+   * When more nodes address us than there are rows, they speak in turn, and the one heard longest ago is the next
+   * to speak. So once every row is wanted, only the last third change hands, and the others keep their proofs.
+   */
   admit(id: number, limit: number): number {
-    const row = this.claim(id, this.context.now, limit)
+    const now = this.context.now
+    const visitors = (((this.rows.length - FIRST_ROW) / NeighbourAt.End / 3) | 0) * NeighbourAt.End
+    let row = this.claim(id, now, Math.min(limit, now))
+    if (!row && limit > now) row = this.claimFrom(this.rows.length - visitors, id, now, limit)
     if (row) this.met++
     return row
   }
@@ -158,10 +166,9 @@ export class Neighbours extends Table {
     if (row) this.rows[row + NeighbourAt.Loss] = (15 * this.loss(row)) >> 4
   }
 
-  /** One try at sending to `id` has not. */
-  missed(id: number): void {
-    const row = this.find(id)
-    if (row) this.rows[row + NeighbourAt.Loss] = (15 * this.loss(row) + 255) >> 4
+  /** One try has not. */
+  missed(row: number): void {
+    this.rows[row + NeighbourAt.Loss] = (15 * this.loss(row) + 255) >> 4
   }
 
   /** Measures the level's trend over the `span` since the last mark. */

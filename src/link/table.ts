@@ -46,12 +46,17 @@ export class Table {
 
   /** A zeroed row for a new key, in place of the least valued one; 0 if that must be kept beyond `limit`. */
   claim(key: number, keepUntil: number, limit: number): number {
+    return this.claimFrom(FIRST_ROW, key, keepUntil, limit)
+  }
+
+  /** The same, among the rows from `first` on. */
+  claimFrom(first: number, key: number, keepUntil: number, limit: number): number {
     const rows = this.rows
     const size = this.rowBytes
     const end = rows.length
     let row = 0
     let lowest = Infinity
-    for (let other = FIRST_ROW; other < end && lowest > 0; other += size) {
+    for (let other = first; other < end && lowest > 0; other += size) {
       const value = rows.getAt(other + RowAt.KeepUntil, "u32")
       if (value < lowest) {
         lowest = value

@@ -26,6 +26,7 @@ const MIN_ACK_WAIT_MS = 6
 const MAX_ACK_WAIT_MS = 150
 /** Each further try waits up to this much longer than the last, at random, to part colliding senders. */
 const BACKOFF_STEP_MS = 6
+const MAX_BACKOFF_MS = 700
 /** How long a radio may take to report on a frame, and how long to leave one that has refused. */
 const REPORT_TIMEOUT_MS = 1500
 const REFUSAL_PAUSE_MS = 20
@@ -154,7 +155,8 @@ export class Transmitter {
       inFlight.tries++
       inFlight.dueAt = endedAt + this.retryMs
     } else if (outcome === SendOutcome.NoAck) {
-      inFlight.dueAt = endedAt + this.context.random(++inFlight.tries * BACKOFF_STEP_MS)
+      inFlight.dueAt = endedAt + this.context.random(this.retryMs)
+      inFlight.tries++
     } else {
       this.neighbours.acknowledged(this.neighbours.find(inFlight.to))
       this.queue.finish(inFlight)
@@ -212,16 +214,29 @@ export class Transmitter {
     let row = this.unicast ? this.neighbours.find(outgoing.to) : 0
     if (row && this.neighbours.heardAt(row) === 0) row = 0
     let ticket = 2 + 2 * (this.counter % 0x7fff)
-    if (outgoing.tries) {
-      ticket = ticketOf(packet) & 0xfffe
-      this.neighbours.missed(outgoing.to)
-    }
+    if (outgoing.tries) ticket = ticketOf(packet) & 0xfffe
+    const spreadMs = outgoing.tries ? this.backOff(outgoing) : BACKOFF_STEP_MS
     if (!row && !outgoing.once) {
       ticket++
-      this.retryMs = this.ackWaitMs + this.context.random((outgoing.tries + 1) * BACKOFF_STEP_MS)
+      this.retryMs = this.ackWaitMs + this.context.random(spreadMs)
+    } else {
+      this.retryMs = spreadMs
     }
     setTicket(packet, ticket)
     return row
+  }
+
+  /**
+   * Notes that the last try failed, and returns the spread of the wait after this one. A neighbour that is heard
+   * meanwhile is busy, with senders that we may not hear, and quick tries from us all would drown it for good.
+   */
+  private backOff(outgoing: Outgoing): number {
+    const { to, tries, since } = outgoing
+    const neighbours = this.neighbours
+    const row = neighbours.find(to)
+    if (row) neighbours.missed(row)
+    const isBusy = row && neighbours.heardAt(row) > since
+    return isBusy ? Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), MAX_BACKOFF_MS) : BACKOFF_STEP_MS * (tries + 1)
   }
 
   /** `outgoing` is the packet's place in the queue, if it has one. */
