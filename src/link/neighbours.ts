@@ -41,6 +41,7 @@ export const enum NeighbourAt {
 }
 
 export const PARTNER_BONUS_MS = 60_000
+const FULL_FOR_MS = 1000
 /** Over a shorter time, noise would swamp the trend. */
 const TREND_SPAN_MS = 400
 /** After this long a silence, the old level says nothing about the link's trend; and after this, nothing at all. */
@@ -53,6 +54,8 @@ export class Neighbours extends Table {
   readonly fadeMargin: number
   /** How many rows have been given out, to new neighbours or to forgotten ones. */
   met = 0
+  /** Until then, every row is taken to be wanted still, which saves looking at each. */
+  private fullUntil = 0
 
   constructor(private readonly context: Context) {
     super(context.settings.maxNeighbours ?? MAX_NEIGHBOURS, NeighbourAt.End)
@@ -126,8 +129,11 @@ export class Neighbours extends Table {
   admit(id: number, limit: number): number {
     const now = this.context.now
     const visitors = (((this.rows.length - FIRST_ROW) / NeighbourAt.End / 3) | 0) * NeighbourAt.End
-    let row = this.claim(id, now, Math.min(limit, now))
-    if (!row && limit > now) row = this.claimFrom(this.rows.length - visitors, id, now, limit)
+    let row = now < this.fullUntil ? 0 : this.claim(id, now, Math.min(limit, now))
+    if (!row && limit > now) {
+      if (now >= this.fullUntil) this.fullUntil = now + FULL_FOR_MS
+      row = this.claimFrom(this.rows.length - visitors, id, now, limit)
+    }
     if (row) this.met++
     return row
   }

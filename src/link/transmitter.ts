@@ -236,7 +236,9 @@ export class Transmitter {
     const row = neighbours.find(to)
     if (row) neighbours.missed(row)
     const isBusy = row && neighbours.heardAt(row) > since
-    return isBusy ? Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), MAX_BACKOFF_MS) : BACKOFF_STEP_MS * (tries + 1)
+    return isBusy
+      ? Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), MAX_BACKOFF_MS)
+      : BACKOFF_STEP_MS * (tries + 1)
   }
 
   /** `outgoing` is the packet's place in the queue, if it has one. */

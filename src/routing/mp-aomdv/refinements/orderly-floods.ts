@@ -42,6 +42,7 @@ export function weighCopy(router: MpAomdv, copy: Buffer, cost: number, request: 
 }
 
 export function relayInOrder(router: MpAomdv, copy: Buffer, request: number): void {
+  if (isDeadEnd(router, copy)) return
   const requests = router.requests
   const turns = requests.turns(request)
   requests.countTurn(request)
@@ -60,6 +61,11 @@ function isRedundant(router: MpAomdv, copy: Buffer, request: number): boolean {
     router.link.neighbours.met > CROWD &&
     !hasFlag(copy, Flag.Insistent)
   )
+}
+
+/** Whoever wants a flood for everyone has asked for it, and so is known. A hub's spokes would only drown the hub. */
+function isDeadEnd(router: MpAomdv, copy: Buffer): boolean {
+  return targetOf(copy) === EVERYONE && router.link.neighbours.met === 1 && !hasFlag(copy, Flag.Report)
 }
 
 function isAmongFew(router: MpAomdv): boolean {
