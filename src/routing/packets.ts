@@ -13,8 +13,9 @@ export function isCargo(packet: Buffer): boolean {
   return kindOf(packet) === Kind.Data || (kindOf(packet) === Kind.Service && labelOf(packet) !== NOBODY)
 }
 
+/** Whether cargo is a report, or a sensor's call for a gateway. Their senders pace their own searches. */
 export function isReport(packet: Buffer): boolean {
-  return hasFlag(packet, Flag.Report) && kindOf(packet) === Kind.Data
+  return hasFlag(packet, Flag.Report)
 }
 
 /** The trail's relay number `index`, from 0. */

@@ -1,4 +1,4 @@
-// A node with a `reportMs` reports its count and uptime that often. Any other prints what it reads.
+// A node with a `reportMs` reports a count that often. Any node prints what it reads, and stalls when told to.
 
 import * as ds from "@devicescript/core"
 import { startMesh } from "mp-aomdv"
@@ -8,8 +8,8 @@ const reportMs = mesh.settings.reportMs
 
 mesh.onMessage(async ({ from, payload, id, ageMs, lost }) => {
   const text = payload.toString()
-  console.log(JSON.stringify({ from, text, id, ageMs, lost }))
   if (text === "stall") await ds.sleep(60_000)
+  else console.log(JSON.stringify({ from, count: parseInt(text), id, ageMs, lost }))
 })
 
 if (reportMs) {

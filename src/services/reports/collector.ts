@@ -4,18 +4,24 @@ import { Flag, MAX_HOPS, originOf, portOf, targetOf, ttlOf } from "../../wire/pa
 import { EVERYONE } from "../../wire/frame.js"
 import type { Service } from "../service.js"
 import { ageBatch, batchEnd } from "./batch.js"
-import { batchIn, ConfirmationAt, newConfirmation, ReportPort, transitMs } from "./packets.js"
+import {
+  batchIn,
+  ConfirmationAt,
+  MAX_ANNOUNCEMENT_GAP_MS,
+  newConfirmation,
+  ReportPort,
+  transitMs,
+} from "./packets.js"
 
 /** Batches that wait to be made safe. When full, a report gets no answer, and its sender tries again. */
 const MAX_WAITING = 8
 /** Senders are paced so that reports come this far apart on average, however many have a backlog. */
 const SLOT_MS = 60
 const MAX_PAUSE_MS = 60_000
-/** The first announcement waits for the neighbours' greetings. The gap then grows to less than a route lasts. */
+/** The first announcement waits for the neighbours' greetings. The gap between them then grows. */
 const FIRST_ANNOUNCEMENT_MS = 800
 const FIRST_GAP_MS = 4000
 const GAP_GROWTH = 4
-const MAX_GAP_MS = 480_000
 /** A call is answered after this, with those that follow it closely. */
 const GATHER_MS = 150
 /** Answers to calls may come this many at once, and then one in each `ANSWER_GAP_MS`. */
@@ -112,7 +118,7 @@ export class Collector implements Service {
     } else if (isRound) {
       this.node.router.announce(EVERYONE, MAX_HOPS, Flag.Insistent | Flag.Report)
       this.announceAt = context.after(this.gapMs - context.random(this.gapMs >> 2))
-      this.gapMs = Math.min(GAP_GROWTH * this.gapMs, MAX_GAP_MS)
+      this.gapMs = Math.min(GAP_GROWTH * this.gapMs, MAX_ANNOUNCEMENT_GAP_MS)
     } else {
       this.node.router.announce(EVERYONE, this.answerHops, Flag.Insistent | Flag.Report)
       this.spentUntil = Math.max(this.spentUntil, context.now) + ANSWER_GAP_MS

@@ -1,16 +1,9 @@
 import type { MeshNode } from "../../node.js"
 import { NOBODY } from "../../wire/frame.js"
-import { idOf, originOf, PartAt, RELIABLE_ID } from "../../wire/packets.js"
-import {
-  BatchAt,
-  batchBoot,
-  batchEnd,
-  batchOrigin,
-  Form,
-  LEAST_BATCH_BYTES,
-  readingForm,
-  readingPayload,
-} from "./batch.js"
+import { idOf, MAX_HOPS, originOf, PartAt, RELIABLE_ID } from "../../wire/packets.js"
+import type { Backlog } from "./backlog.js"
+import { batchEnd } from "./batch.js"
+import { type AsMessage, sendAsMessage } from "./fallback.js"
 import type { Gateways } from "./gateways.js"
 import { ConfirmationAt, newReport } from "./packets.js"
 import type { Search } from "./search.js"
@@ -18,6 +11,7 @@ import type { Search } from "./search.js"
 /** The wait for a confirmation: this much and some for each hop, doubling with each miss. */
 const ANSWER_WAIT_MS = 1000
 const HOP_WAIT_MS = 100
+const MISSES_BEFORE_CALL = 2
 const MAX_DOUBLINGS = 5
 const MAX_WAIT_MS = 48_000
 /** What a batch may take of an ESP-NOW frame, with its trail. It then fits one packet on a gateway's USB too. */
@@ -26,15 +20,19 @@ const ROOM_BYTES = 227 - PartAt.End
 const DETOUR_HOPS = 3
 /** When a gateway returns, the time that each sensor at least as near to it as we are is given to go first. */
 const CROWD_MS = 80
-/** A sink that never announces itself is asked this often whether it has returned, or has begun to collect. */
-const ASK_AGAIN_MS = 600_000
+/**
+ * A sink that never announces itself is asked now and then whether it has returned, or has begun to collect. That
+ * may cost a flood for each sensor, so the gap grows.
+ */
+const MIN_ASK_GAP_MS = 150_000
+const MAX_ASK_GAP_MS = 86_400_000
 /** A leaf's program reports and then sleeps, and sleeping brings a carrier of its own. */
 const LEAF_WAIT_MS = 50
 
 /** Where batches come from: the node's own backlog, or the leaves that it is the parent of. */
 export interface Source {
   isEmpty(): boolean
-  /** The next batch, with ages as of now. `maxBytes` is 0 to ask for one reading, or else `LEAST_BATCH_BYTES` or more. */
+  /** The next batch, with ages as of now. It may pass `maxBytes` if it has no more than `LEAST_BATCH_BYTES`. */
   pack(maxBytes: number): Buffer
   /** A gateway has a batch safe, which may be another source's. */
   settled(origin: number, boot: number, end: number): void
@@ -43,8 +41,7 @@ export interface Source {
 /** Carries batches to a gateway, one at a time, each until it is confirmed. */
 export class Courier {
   readonly sources: Source[] = []
-  /** Turns a reading that is not plain into a message, for a sink that collects no reports. Null leaves it out. */
-  asMessage?: (form: Form, payload: Buffer) => Buffer | null
+  asMessage?: AsMessage
   /** Infinity while there is nothing to send, or the outbox has it. */
   private dueAt = Infinity
   private isIdle = true
@@ -58,10 +55,11 @@ export class Courier {
   /** A gateway that has turned out to collect no reports, and so gets reliable messages. */
   private plainGateway = NOBODY
   private askAgainAt = 0
+  private askGapMs = MIN_ASK_GAP_MS
 
   constructor(
     private readonly node: MeshNode,
-    private readonly own: Source,
+    private readonly own: Backlog,
     private readonly gateways: Gateways,
     private readonly search: Search,
   ) {
@@ -89,7 +87,8 @@ export class Courier {
     this.isIdle = this.sources.every(source => source.isEmpty())
     if (this.isIdle) return
     if (context.now >= this.askAgainAt) {
-      this.askAgainAt = context.now + ASK_AGAIN_MS
+      this.askGapMs = Math.min(4 * this.askGapMs, MAX_ASK_GAP_MS)
+      this.askAgainAt = context.now + this.askGapMs
       this.plainGateway = NOBODY
       if (gateways.sink !== NOBODY && !gateways.sinkAnnounces) gateways.trust(gateways.sink)
     }
@@ -115,8 +114,9 @@ export class Courier {
     for (const source of this.sources)
       source.settled(origin, boot, confirmation.getAt(ConfirmationAt.Next, "u32"))
     // The answer to a repeat must not set a second report on its way beside the next.
-    if (idOf(confirmation) !== this.reportId || this.awaited === NOBODY) return
-    this.succeeded(originOf(confirmation), confirmation.getAt(ConfirmationAt.Pause, "u16"))
+    if (idOf(confirmation) === this.reportId && this.awaited !== NOBODY)
+      this.succeeded(originOf(confirmation), confirmation.getAt(ConfirmationAt.Pause, "u16"))
+    else if (this.misses > 1) this.announced(originOf(confirmation))
   }
 
   /** `gateway` has answered a report as it would a part of a message. */
@@ -131,7 +131,7 @@ export class Courier {
     if (gateway === this.plainGateway) this.plainGateway = NOBODY
     if (this.troubleAt === 0 || this.dueAt === Infinity) return
     this.awaited = NOBODY
-    this.misses = 0
+    this.misses = Math.min(this.misses, 1)
     const waitMs = this.isSearching ? 0 : this.turnMs(gateway)
     this.dueAt = Math.min(this.dueAt, this.node.context.after(waitMs))
   }
@@ -146,8 +146,7 @@ export class Courier {
       sources.push(source)
     }
     const hops = router.hopsTo(gateway)
-    const trailBytes = this.misses > 0 ? ROOM_BYTES : 2 * (hops + DETOUR_HOPS)
-    const batch = source.pack(Math.max(ROOM_BYTES - trailBytes, LEAST_BATCH_BYTES))
+    const batch = source.pack(ROOM_BYTES - 2 * (this.misses > 0 ? MAX_HOPS : hops + DETOUR_HOPS))
     this.reportId = (batchEnd(batch) - 1) & (RELIABLE_ID - 1)
     this.awaited = gateway
     this.rest(this.backoffMs(hops))
@@ -157,26 +156,17 @@ export class Courier {
   }
 
   private sendMessage(gateway: number): void {
-    const batch = this.own.pack(0)
-    const form = readingForm(batch, BatchAt.Readings)
-    const bytes = readingPayload(batch, BatchAt.Readings)
-    const payload = form === Form.Plain ? bytes : this.asMessage?.(form, bytes)
     const self = this
-    const settle = (failure: number): void => {
-      if (failure) {
-        self.awaited = gateway
-        self.rest(self.backoffMs(0))
-      } else {
-        self.own.settled(batchOrigin(batch), batchBoot(batch), batchEnd(batch))
-        self.succeeded(gateway, 0)
-      }
-    }
-    const refusal = payload ? this.node.outbox.send(gateway, payload, true, settle) : 0
-    if (refusal || !payload) settle(refusal)
+    sendAsMessage(this.node.outbox, this.own, gateway, this.asMessage, failure => {
+      if (!failure) return self.succeeded(gateway, 0)
+      self.awaited = gateway
+      self.rest(self.backoffMs(0))
+    })
   }
 
   private succeeded(gateway: number, pauseMs: number): void {
     this.gateways.trust(gateway)
+    this.search.confirmed()
     this.awaited = NOBODY
     this.misses = this.troubleAt = 0
     this.rest(pauseMs)
@@ -185,7 +175,8 @@ export class Courier {
   private missed(): void {
     this.gateways.missed(this.awaited)
     this.awaited = NOBODY
-    this.misses++
+    // There may be other gateways than those that we know.
+    if (++this.misses > MISSES_BEFORE_CALL) this.search.callAll()
     if (this.troubleAt === 0) this.troubleAt = this.node.context.now
   }
 

@@ -2,6 +2,7 @@ import { MAX_COST } from "../../routing/mp.js"
 import type { Router } from "../../routing/router.js"
 import { primaryOf } from "../../routing/routes.js"
 import { NOBODY } from "../../wire/frame.js"
+import { MAX_ANNOUNCEMENT_GAP_MS } from "./packets.js"
 
 /** When full, the one that ranks last makes way for a new one. */
 const MAX_GATEWAYS = 8
@@ -14,6 +15,8 @@ export class Gateways {
   sink = NOBODY
   /** Whether the sink has ever announced itself. If not, only a route discovery finds it. */
   sinkAnnounces = false
+  /** The one last trusted. */
+  private latest = NOBODY
   private readonly ids: number[] = []
   private readonly misses: number[] = []
 
@@ -37,6 +40,16 @@ export class Gateways {
     return best
   }
 
+  /**
+   * The gateway that only a route discovery will find, or NOBODY: a sink that does not announce itself, or any
+   * where routes do not last from one announcement to the next.
+   */
+  sought(): number {
+    const isFleeting = this.router.lifetimeMs < MAX_ANNOUNCEMENT_GAP_MS
+    if (this.sink === NOBODY) return isFleeting ? this.latest : NOBODY
+    return isFleeting || !this.sinkAnnounces ? this.sink : NOBODY
+  }
+
   prefer(sink: number): void {
     if (sink === this.sink) return
     this.sink = sink
@@ -54,7 +67,7 @@ export class Gateways {
       for (let i = 1; i < MAX_GATEWAYS; i++)
         if (ids[i] !== this.sink && this.rank(i) > this.rank(place)) place = i
     }
-    ids[place] = id
+    this.latest = ids[place] = id
     this.misses[place] = 0
   }
 

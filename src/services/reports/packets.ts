@@ -7,6 +7,7 @@ import {
   Kind,
   MessageAt,
   newPacket,
+  newServicePacket,
   PacketAt,
   PartAt,
   Port,
@@ -14,6 +15,9 @@ import {
   trailStart,
 } from "../../wire/packets.js"
 import { BatchAt } from "./batch.js"
+
+/** A gateway announces itself at least this often, which is less than a route lasts by default. */
+export const MAX_ANNOUNCEMENT_GAP_MS = 480_000
 
 export const enum ReportPort {
   /** From a gateway, back along a report's trail: the batch is safe. */
@@ -70,4 +74,11 @@ export function newConfirmation(report: Buffer, batch: Buffer, end: number): Buf
   confirmation.blitAt(ConfirmationAt.Origin, batch, BatchAt.Origin, BatchAt.First)
   confirmation.setAt(ConfirmationAt.Next, "u32", end)
   return confirmation
+}
+
+/** Like a report, it has the flag that keeps a packet from waiting for a route, and so from causing floods. */
+export function newCall(from: number, to: number): Buffer {
+  const call = newServicePacket(ReportPort.Call, ServiceAt.End, from, to, 0)
+  call[PacketAt.Flags] = Flag.Report
+  return call
 }

@@ -78,7 +78,6 @@ export class Reporter implements Service {
     const gateway = originOf(request)
     gateways.trust(gateway)
     if (gateway === gateways.sink) gateways.sinkAnnounces = true
-    this.search.announced()
     this.courier.announced(gateway)
   }
 

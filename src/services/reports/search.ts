@@ -1,14 +1,14 @@
 import type { Router } from "../../routing/router.js"
 import { EVERYONE, NOBODY } from "../../wire/frame.js"
-import { Flag, MAX_HOPS, newServicePacket } from "../../wire/packets.js"
+import { Flag, MAX_HOPS } from "../../wire/packets.js"
 import type { Gateways } from "./gateways.js"
-import { ReportPort } from "./packets.js"
+import { newCall } from "./packets.js"
 
 /** A round lasts this many steps. It ends in a flood, unless it has found a gateway. */
 const ROUND_STEPS = 20
 const STEP_MS = 250
 const STEPS_FOR_A_CALL = 8
-/** The gap between floods doubles with each that anyone makes, until a gateway announces itself. */
+/** The gap between floods doubles with each that anyone makes, until a gateway answers. */
 const MIN_GAP_MS = 2000
 const MAX_GAP_MS = 32_000
 /** Between rounds, how often to look whether a route has come by chance. */
@@ -37,25 +37,29 @@ export class Search {
   step(): number {
     const { router, gateways } = this
     const context = router.context
-    const waitMs = this.nextRoundAt - context.now
+    const sought = gateways.sought()
+    if (this.steps > ROUND_STEPS) {
+      if (context.now < this.nextRoundAt) return Math.min(this.nextRoundAt - context.now, LOOK_MS)
+      this.steps = 0
+    }
     if (this.steps === ROUND_STEPS) {
       gateways.giveUpSink()
-      if (waitMs <= 0) {
-        // Nobody replies to a request for its own origin, but every gateway that hears this one announces itself.
-        router.announce(context.id, MAX_HOPS, Flag.Insistent | Flag.Report)
-        this.called()
-      }
-    } else if (this.steps > ROUND_STEPS) {
-      if (waitMs > 0) return Math.min(waitMs, LOOK_MS)
-      this.steps = -1
-    } else if (gateways.sink !== NOBODY && !gateways.sinkAnnounces) {
-      router.discovery.seek(gateways.sink)
+      this.callAll()
+    } else if (sought !== NOBODY) {
+      router.discovery.seek(sought)
     } else if (this.steps % STEPS_FOR_A_CALL === 0) {
-      const call = newServicePacket(ReportPort.Call, 0, context.id, EVERYONE, 0)
-      router.queue.add(EVERYONE, call, context.random(STEP_MS))
+      router.queue.add(EVERYONE, newCall(context.id, EVERYONE), context.random(STEP_MS))
     }
     this.steps++
     return STEP_MS
+  }
+
+  /** Has every gateway announce itself, unless some sensor lately has. Nobody replies to a request for its origin. */
+  callAll(): void {
+    const context = this.router.context
+    if (context.now < this.nextRoundAt) return
+    this.router.announce(context.id, MAX_HOPS, Flag.Insistent | Flag.Report)
+    this.called()
   }
 
   /** There is a path again, so the next search starts a round at once. */
@@ -63,9 +67,9 @@ export class Search {
     this.steps = 0
   }
 
-  announced(): void {
+  /** A gateway has answered, so the next trouble is a new one. */
+  confirmed(): void {
     this.gapMs = MIN_GAP_MS
-    this.nextRoundAt = 0
   }
 
   /**
@@ -90,6 +94,6 @@ export class Search {
       return
     if (context.random(router.link.neighbours.met) >= HELPERS) return
     this.helpAt = context.now + HELP_GAP_MS
-    router.forward(newServicePacket(ReportPort.Call, 0, context.id, gateway, 0), context.id)
+    router.forward(newCall(context.id, gateway), context.id)
   }
 }
