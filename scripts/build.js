@@ -61,7 +61,7 @@ async function build() {
 
   await writeRewrittenSource()
   const { bundledProgram, compileProgram } = await import("../dist/sim/board/engine/compiler.js")
-  compileProgram(bundledProgram("main"))
+  compileProgram(bundledProgram("programs/mp-aomdv"))
   writeFileSync(stamp, inputs)
 }
 

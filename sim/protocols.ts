@@ -25,9 +25,15 @@ export interface ProtocolInfo {
 export const DEFAULT_PROTOCOL = "mp-aomdv"
 
 export const PROTOCOLS: Record<string, ProtocolInfo> = {
-  "mp-aomdv": { program: "main", router: mpAomdv, settings: {}, disjoint: "node", maxNextHops: 3 },
+  "mp-aomdv": {
+    program: "programs/mp-aomdv",
+    router: mpAomdv,
+    settings: {},
+    disjoint: "node",
+    maxNextHops: 3,
+  },
   "mp-aomdv-link": {
-    program: "main",
+    program: "programs/mp-aomdv",
     router: mpAomdv,
     settings: { disjoint: "link" },
     disjoint: "link",

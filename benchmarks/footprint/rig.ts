@@ -9,7 +9,7 @@ import type { Scenario } from "../../sim/scenario/types.js"
 export const SUBJECT = 0
 
 export function defaultImage(): Buffer {
-  return compileProgram(bundledProgram("main"))
+  return compileProgram(bundledProgram("programs/mp-aomdv"))
 }
 
 export function subjectFirmware(

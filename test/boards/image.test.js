@@ -83,7 +83,7 @@ test("secrets reach only the private file", () => {
 })
 
 test("the largest program that the runtime takes is allowed, and one more block is not", () => {
-  const file = bundledProgram("main")
+  const file = bundledProgram("programs/mp-aomdv")
   const padded = bytes => ({ file, image: Buffer.concat([compileProgram(file)], bytes) })
   const settings = { id: 1, open: true }
   expect(boot(buildStore(padded(MAX_PROGRAM_BYTES), settings)).opened).toHaveLength(1)

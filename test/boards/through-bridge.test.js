@@ -107,7 +107,7 @@ test.for(["broadcast", "unicast"])(
 
     for (const mishap of [
       () => relay.run("no-mem-sends", -1),
-      () => relay.vm.deploy(compileProgram(bundledProgram("main"))),
+      () => relay.vm.deploy(compileProgram(bundledProgram("programs/mp-aomdv"))),
     ]) {
       const before = readings().length
       mishap()

@@ -94,7 +94,7 @@ describe("a board refuses to start, and sends nothing,", () => {
     ["with no id", { open: true }, /no node id/],
     ["with settings of a later version", { id: 1, open: true, version: 2 }, /newer/],
   ])("%s", (_, settings, message) => {
-    const flash = buildFlashStore(compileProgram(bundledProgram("main")), settings)
+    const flash = buildFlashStore(compileProgram(bundledProgram("programs/mp-aomdv")), settings)
     const network = new Network(
       { nodes: { id: 1, x: 0, y: 0 } },
       { firmware: () => new BytecodeFirmware(flash) },

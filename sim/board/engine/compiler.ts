@@ -12,7 +12,7 @@ import { readTextFile } from "../../../files/text-file.js"
 import { DEVICESCRIPT_VERSION, devicescriptPath } from "./devicescript.js"
 import { kept, put } from "./kept.js"
 import { CODE_LIMIT, codeEnd, optimizeImage } from "./optimize/image.js"
-import { rewrittenSources } from "./optimize/sources.js"
+import { rewrittenSources, stackFunctions } from "./optimize/sources.js"
 
 const LIBRARY = "mp-aomdv"
 const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+)["']/g
@@ -23,7 +23,7 @@ type Sources = Map<string, string>
 /** A project may import packages whose changes we do not see, so its images last only as long as the process. */
 const projectImages = new Map<string, Buffer>()
 
-/** The path of a program that ships in src/, such as "main" or "programs/gateway". */
+/** The path of a program that ships in src/, such as "programs/gateway". */
 export function bundledProgram(name: string): string {
   return packagePath("src", `${name}.ts`)
 }
@@ -51,7 +51,8 @@ export function compileProgram(path: string, { optimize = true } = {}): Buffer {
     ...sources.values(),
     ...library.values(),
   ]
-  const finish = (image: Buffer): Buffer => withinLimit(optimize ? optimizeImage(image) : image, path)
+  const finish = (image: Buffer): Buffer =>
+    withinLimit(optimize ? optimizeImage(image, stackFunctions()) : image, path)
   if (project) {
     const name = createHash("sha256")
       .update([program, ...inputs].join("\0"))

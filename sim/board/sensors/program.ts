@@ -19,7 +19,8 @@ export function compileForBoard(file: string, settings: SettingValues): Buffer {
   const sensors = sensorsOf(settings)
   const isStock = Object.values(PROTOCOLS).some(({ program }) => file === bundledProgram(program))
   if (sensors.length === 0 || !isStock) return compileProgram(file)
-  if (file !== bundledProgram("main")) throw new InputError("only MP-AOMDV's stock program reads sensors")
+  if (file !== bundledProgram("programs/mp-aomdv"))
+    throw new InputError("only MP-AOMDV's stock program reads sensors")
   return inScratchFolder(folder => {
     const entry = join(folder, "sensors.ts")
     writeFileSync(entry, sourceFor(sensors, folder))

@@ -6,15 +6,13 @@ import { packSlots } from "./slots.js"
 import { type Procedure, splice } from "./splice.js"
 
 export interface Compiled {
-  name: string
+  /** Only the stack's own functions are spliced. A user's stay in a stack trace. */
+  maySplice: boolean
   code: Buffer
   slots: number
   parameters: number
   hasTry: boolean
 }
-
-/** Only the stack's own methods, as rewrite.ts names them, are spliced. A user's functions stay in a stack trace. */
-const STACK_METHOD = /^[A-Z]\w*\$\w+$/
 
 export interface Optimized {
   /** Its place among the functions that were compiled. */
@@ -48,7 +46,7 @@ export function optimizeFunctions(functions: Compiled[]): Optimized[] {
     for (const call of procedure.statements.filter(isCall)) {
       const { op, number } = call.operands[0]
       const callee = number as number
-      if (op !== Op.Function || references[callee] > 1 || !STACK_METHOD.test(functions[callee].name)) continue
+      if (op !== Op.Function || references[callee] > 1 || !functions[callee].maySplice) continue
       optimize(callee)
       if (!finished.has(callee)) continue
       splice(procedure, call, procedures[callee])

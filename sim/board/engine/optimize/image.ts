@@ -16,6 +16,7 @@ const enum FunctionAt {
   Length = 4,
   Slots = 8,
   Parameters = 10,
+  Flags = 11,
   TryBlocks = 14,
   End = 16,
 }
@@ -30,12 +31,12 @@ export function codeEnd(image: Buffer): number {
   return image.readUInt32LE(HeaderAt.Code) + image.readUInt32LE(HeaderAt.Code + 4)
 }
 
-/** An image that does the same in fewer steps and bytes. */
-export function optimizeImage(image: Buffer): Buffer {
+/** An image that does the same in fewer steps and bytes. `ours` names the stack's functions. */
+export function optimizeImage(image: Buffer, ours: Set<string>): Buffer {
   const tableStart = image.readUInt32LE(HeaderAt.Functions)
   const descriptorAt = (index: number): number => tableStart + index * FunctionAt.End
   const functions = optimizeFunctions(
-    functionNamesIn(image).map((name, index) => functionAt(image, descriptorAt(index), name)),
+    functionNamesIn(image).map((name, index) => functionAt(image, descriptorAt(index), ours.has(name))),
   )
   const codeStart = descriptorAt(functions.length)
   const head = Buffer.from(image.subarray(0, codeStart))
@@ -62,10 +63,11 @@ export function optimizeImage(image: Buffer): Buffer {
   return Buffer.concat([head, ...codes, image.subarray(codeEnd(image))])
 }
 
-function functionAt(image: Buffer, at: number, name: string): Compiled {
+function functionAt(image: Buffer, at: number, isOurs: boolean): Compiled {
   const start = image.readUInt32LE(at + FunctionAt.Start)
   return {
-    name,
+    // A flag marks a method, a constructor, or a function with a rest parameter.
+    maySplice: isOurs && image[at + FunctionAt.Flags] === 0,
     code: image.subarray(start, start + image.readUInt32LE(at + FunctionAt.Length)),
     slots: image.readUInt16LE(at + FunctionAt.Slots),
     parameters: image[at + FunctionAt.Parameters],

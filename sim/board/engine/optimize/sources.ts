@@ -21,3 +21,11 @@ export function rewrittenSources(): Map<string, string> {
   const results: string[] = JSON.parse(json.toString())
   return (rewritten = new Map(paths.map((path, index) => [path, results[index]])))
 }
+
+/** The names of the functions in those sources, but for the ones that the simulator must find in an image. */
+export function stackFunctions(): Set<string> {
+  const declared = [...rewrittenSources().values()].flatMap(text => [
+    ...text.matchAll(/\bfunction ([\w$]+)\(/g),
+  ])
+  return new Set(declared.map(([, name]) => name).filter(name => !name.endsWith("ForSimulator")))
+}
