@@ -11,6 +11,7 @@ import { addLogCommand } from "./log.js"
 import { addPlanCommand } from "./plan.js"
 import { addSimCommand } from "./sim.js"
 import { addSweepCommand } from "./sweep.js"
+import { addUpdateCommand } from "./update.js"
 
 const EXIT_FAILED = 1
 const EXIT_BAD_INPUT = 2
@@ -27,6 +28,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addLogCommand,
   addPlanCommand,
   addGatewayCommand,
+  addUpdateCommand,
 ]
 
 const program = new Command("mpmesh")

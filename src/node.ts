@@ -98,6 +98,12 @@ export class MeshNode implements RecordReader, Stack {
     this.context.after(0)
   }
 
+  /** Whether a restart now would lose a message. */
+  isHolding(): boolean {
+    for (const service of this.services) if (service.isHolding?.()) return true
+    return !this.outbox.isEmpty() || this.router.queue.frames > 0
+  }
+
   /** The radio socket has opened, for the first time or again. */
   opened(): void {
     const { settings, platform, unreported } = this.context

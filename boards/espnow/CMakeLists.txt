@@ -20,6 +20,9 @@ set(wrapped
   jd_tcpsock_process
   jd_wifi_start_scan
   jd_wifi_connect
+  jd_settings_get_large
+  jd_settings_prep_large
+  devs_panic_handler
 )
 foreach(name IN LISTS wrapped)
   # --undefined pulls in the wrapper and the original, wherever this archive comes on the link line.

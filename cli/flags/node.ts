@@ -12,6 +12,8 @@ export function addNodeOptions(command: Command): Command {
     .option("--board <id>", "such as mesh_esp32c3_supermini; DeviceScript's own ids work too")
     .option("--node-id <n>", `0 to ${MAX_NODE_ID}`, wholeNumber(0, MAX_NODE_ID))
     .option("--key-file <file>", "the mesh's key, from mpmesh keygen")
+    .option("--signing-key <file>", "whose updates the board takes (default: the one beside the mesh's key)")
+    .option("--no-updates", "let the board take none over the mesh")
     .addOption(new Option("--role <role>", "what the node does (default: sensor)").choices(ROLES))
     .option("--sink <id>", "the node that a sensor reports to", wholeNumber(0, MAX_NODE_ID))
     .option("--sensor <name>", `${Object.keys(SENSOR_KINDS).join(", ")}; may be repeated`, addSensor)

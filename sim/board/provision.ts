@@ -14,6 +14,7 @@ import { Random } from "../random.js"
 import { isGateway } from "../scenario/reports.js"
 import type { NodeSpec, Scenario } from "../scenario/types.js"
 import { compileForBoard } from "./sensors/program.js"
+import { updatableFirmware } from "./slots/provision.js"
 
 const KEY_BYTES = 32
 
@@ -56,10 +57,15 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
     }
     const program = node.program ?? bundledProgram(protocol.program)
     const name = [program, settings.sensors, settings.sensors && settings.role].join()
+    const publicKey = isImagePath(program) ? undefined : scenario.publicKey
     const image =
       images.get(name) ??
-      (isImagePath(program) ? readImage(program) : compileForBoard(program, { ...settings }))
+      (isImagePath(program)
+        ? readImage(program)
+        : compileForBoard(program, { ...settings }, { updatable: !!publicKey }))
     images.set(name, image)
-    return new BytecodeFirmware(buildFlashStore(image, settings), { image, deviceId: node.id + 1 })
+    const options = { image, deviceId: node.id + 1 }
+    if (publicKey) return updatableFirmware(options, settings, publicKey)
+    return new BytecodeFirmware(buildFlashStore(image, settings), options)
   }
 }

@@ -29,6 +29,8 @@ export interface Scenario {
   countPaths?: boolean
   /** The key of real boards, in bench mode. It is a secret: no output may hold it. */
   key?: Buffer
+  /** With it, boards are flashed to take the updates that are signed for it. */
+  publicKey?: Buffer
   /** Given to every node. */
   settings: SettingValues
   nodes: NodeSpec[]

@@ -13,10 +13,12 @@ import { RSSI_PER_DB } from "../wire/records.js"
 import type { Settings } from "../wire/settings.js"
 import { type Counters, countersOf, type Neighbour, neighboursOf, type Route, routesOf } from "../views.js"
 import { Driver } from "./driver.js"
+import { LINKS_UPDATER } from "./linked.js"
 import { MeshError } from "./mesh-error.js"
 import { Prober, type TracedPath } from "./prober.js"
 import { report } from "./reports.js"
 import { loadSettings } from "./settings.js"
+import { startUpdater } from "./updates.js"
 
 /** Messages that the program has yet to read. When full, reliable senders are told to wait. */
 const MAX_UNREAD = 8
@@ -46,6 +48,7 @@ export interface Beacon {
 export async function startMeshWith(protocol: Protocol, overrides?: Partial<Settings>): Promise<Mesh> {
   const mesh = new Mesh(await loadSettings(overrides), protocol)
   await mesh.driver.start()
+  if (LINKS_UPDATER) startUpdater(mesh.driver)
   return mesh
 }
 

@@ -36,6 +36,9 @@ export class Context {
   capabilities = 0
   /** Names the running program, as `mpmesh update` does. 0 where no updater has found it out. */
   programVersion = 0
+  /** A byte that changes with the newest release that this node has all of; and, on a leaf, its parent's. */
+  release = 0
+  parentRelease = 0
   /** How often each `Note` was made, 32 bits each. */
   readonly counts = Buffer.alloc(4 * Note.Count)
   /** The last id that was found on two boards. */

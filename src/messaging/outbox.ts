@@ -187,6 +187,10 @@ export class Outbox {
     }
   }
 
+  isEmpty(): boolean {
+    return this.messages.length === 0
+  }
+
   tick(): void {
     const { context, messages } = this
     for (let i = 0; i < messages.length; i++) {

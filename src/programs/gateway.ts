@@ -6,6 +6,7 @@ import { offerCommands } from "./gateway/commands.js"
 import { offerMessages } from "./gateway/messages.js"
 import { offerReports } from "./gateway/reports.js"
 import { offerRoutes } from "./gateway/routes.js"
+import { offerUpdates } from "./gateway/updates.js"
 import { Host } from "./usb/host.js"
 import { ProgramKind } from "./usb/messages.js"
 
@@ -15,3 +16,4 @@ offerMessages(mesh, host)
 offerCommands(mesh, host)
 offerReports(mesh, host)
 offerRoutes(mesh, host)
+offerUpdates(mesh, host)

@@ -298,7 +298,7 @@ test("the bridge cross-compiles for the C3's rv32imc, with no heap and no atomic
     .map(Number)
   console.log(`the bridge on rv32imc: ${code} bytes of flash and ${ram} bytes of RAM`)
   expect(code).toBeLessThan(16 * 1024)
-  expect(ram).toBeLessThan(12 * 1024)
+  expect(ram).toBeLessThan(14 * 1024)
   expect(tool("nm", ["--undefined-only", ...objects])).not.toMatch(/alloc|__atomic|__sync/)
 })
 

@@ -6,9 +6,10 @@ import type { SettingValues } from "../../sim/scenario/types.js"
 import { DEFAULT_CHANNEL } from "../../src/wire/settings.js"
 import { usualSettings } from "./board-facts.js"
 import type { FlashFlags } from "./flags.js"
-import { type Fleet, type FleetFile, type FleetNode, freeId } from "./fleet.js"
+import { type Fleet, type FleetFile, type FleetNode, freeId, keptOf } from "./fleet.js"
 import { keyFingerprint } from "./key-file.js"
 import { keyFor, type NodePlan, settingsFromFlags, wifiFromFlags } from "./node-image.js"
+import { ownerFor } from "./update/provision.js"
 
 export interface Enrolment {
   /** As it is or, for the first board, as it will start. */
@@ -73,9 +74,18 @@ export function enrol(file: FleetFile, program: string | undefined, flags: Flash
     board,
     program: file.toFile(program),
     settings: Object.keys(own).length > 0 ? own : undefined,
-    note: replaced?.note,
+    ...(replaced && keptOf(replaced)),
   }
-  const plan = { id, role, protocol, program, settings, key, wifi: wifiFromFlags(flags) }
+  const plan = {
+    id,
+    role,
+    protocol,
+    program,
+    settings,
+    key,
+    wifi: wifiFromFlags(flags),
+    owner: ownerFor(flags, keyFile, known),
+  }
   return { fleet, isFirst: !known, plan, entry, replaced }
 }
 

@@ -19,6 +19,8 @@ export interface NodeFlags {
   protocol?: string
   set?: SettingValues
   wifi?: string
+  signingKey?: string
+  updates?: boolean
 }
 
 export interface FlashFlags extends NodeFlags {

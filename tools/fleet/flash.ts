@@ -5,10 +5,11 @@ import { doubtsAboutBoard } from "./board-facts.js"
 import { findBoard } from "./catalog.js"
 import { enrol, type Enrolment } from "./enrol.js"
 import { findEsptool, findPort, type FlashResult, writeFlash } from "./flasher.js"
-import { FleetFile } from "./fleet.js"
+import { FleetFile, timestamp } from "./fleet.js"
 import { buildNodeStore, describeNode, doubtsAbout, type NodePlan } from "./node-image.js"
 import { hex, joinPieces, readRuntime, type Runtime } from "./runtime-file.js"
 import { STORE_OFFSET } from "./store.js"
+import { sayIfUsbOnly, updateFacts } from "./update/provision.js"
 
 export async function flashBoard(program: string | undefined, flags: FlashFlags): Promise<void> {
   const file = new FleetFile(flags.fleet)
@@ -25,6 +26,7 @@ export async function flashBoard(program: string | undefined, flags: FlashFlags)
   let store = buildNodeStore(rehearsal.plan)
   for (const doubt of [...doubtsAbout(rehearsal.plan), ...doubtsAboutRuntime(rehearsal.plan, runtime)])
     console.error(`warning: ${doubt}`)
+  sayIfUsbOnly(flags, rehearsal.plan.owner, store)
 
   if (!to) {
     console.log(describeNode(rehearsal.plan))
@@ -49,7 +51,9 @@ export async function flashBoard(program: string | undefined, flags: FlashFlags)
 
   const result = await writeFlash(board, joinPieces(store, runtime), to)
   await file.locked(() => {
+    if (result.ok) Object.assign(enrolment.entry, updateFacts(store))
     record(file, enrolment, result)
+    if (result.ok && plan.owner?.file) file.setOwner(plan.owner.publicKey, plan.owner.file)
     if (result.ok && flags.runtime) file.set(["runtimes", board.id], file.toFile(flags.runtime))
   })
   if (!result.ok) throw failure(plan.id, result)
@@ -69,7 +73,7 @@ function record(
 ): void {
   const nodes = file.read()?.nodes ?? []
   if (touched) {
-    const flashed = ok ? new Date().toISOString().replace(/\.\d+/, "") : undefined
+    const flashed = ok ? timestamp() : undefined
     file.setNode(entry.id, { ...entry, mac, flashed })
     const before = mac && nodes.findLast(node => node.mac === mac && node.id !== entry.id)
     if (before) console.error(`warning: this board was node ${before.id}, an id that stays taken`)

@@ -78,6 +78,8 @@ const fleetSchema = z.strictObject({
 
 export type FleetNode = z.output<typeof nodeSchema>
 export type Fleet = z.output<typeof fleetSchema>
+/** The keys that lead to one value in the file. */
+export type FleetPath = (string | number)[]
 
 /** Paths inside it are relative to its folder, so that the folder can move. */
 export class FleetFile {
@@ -132,14 +134,29 @@ export class FleetFile {
   }
 
   /** Sets one value, or removes it if undefined. The user's comments and layout are kept. */
-  set(path: (string | number)[], value: unknown): void {
+  set(path: FleetPath, value: unknown): void {
+    this.setAll([[path, value]])
+  }
+
+  setAll(changes: [FleetPath, unknown][]): void {
     const document = parseDocument(readTextFile(this.file).replaceAll("\u00a0", " "))
     keepAsText(document, TEXT_KEYS)
-    if (value === undefined) document.deleteIn(path)
-    else document.setIn(path, document.createNode(value))
+    for (const [path, value] of changes) {
+      if (value === undefined) document.deleteIn(path)
+      else document.setIn(path, document.createNode(value))
+    }
     const nodes = document.get("nodes")
     if (isSeq(nodes)) nodes.flow = false
     replacePrivateFile(this.file, document.toString())
+  }
+
+  /** The first signing key stays the fleet's. */
+  setOwner(publicKey: Buffer, keyFile: string): void {
+    if (this.read()?.publicKey) return
+    this.setAll([
+      [["signingKeyFile"], this.toFile(keyFile)],
+      [["publicKey"], publicKey.toString("hex")],
+    ])
   }
 
   /** Adds or replaces the node with this id or, given undefined, removes it. */
@@ -155,6 +172,16 @@ export function freeId({ nodes }: Fleet): number {
   const taken = new Set(nodes.map(node => node.id))
   for (let id = 1; id <= MAX_NODE_ID; id++) if (!taken.has(id)) return id
   throw new InputError("every id in this fleet has been given")
+}
+
+/** What people add to an entry, and flashing its board again leaves as it is. */
+export function keptOf({ name, x, y, lat, lon, note }: FleetNode): Partial<FleetNode> {
+  return { name, x, y, lat, lon, note }
+}
+
+/** Now, as the file records times. */
+export function timestamp(): string {
+  return new Date().toISOString().replace(/\.\d+/, "")
 }
 
 function tryToCreate(file: string): boolean {

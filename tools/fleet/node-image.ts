@@ -12,6 +12,7 @@ import { DEFAULT_CHANNEL } from "../../src/wire/settings.js"
 import { keyFingerprint, readKeyFile } from "./key-file.js"
 import type { NodeFlags, Role } from "./flags.js"
 import { buildStore, type WifiNetwork } from "./store.js"
+import { type OwnerPlan, updatableImage } from "./update/provision.js"
 
 export interface NodePlan {
   id: number
@@ -22,6 +23,7 @@ export interface NodePlan {
   settings: SettingValues
   key?: Buffer
   wifi?: WifiNetwork
+  owner?: OwnerPlan
 }
 
 const OWN_FLAGS: Record<string, string> = { id: "--node-id", role: "--role", key: "--key-file" }
@@ -84,7 +86,12 @@ export function buildNodeStore(plan: NodePlan): Buffer {
     ...PROTOCOLS[plan.protocol].settings,
     ...plan.settings,
   }
-  return buildStore({ file, image: compileForBoard(file, settings) }, settings, wifi)
+  const updatable = plan.owner && updatableImage(options => compileNode(plan, options))
+  return buildStore({ file, image: updatable ?? compileNode(plan) }, settings, wifi, updatable && plan.owner)
+}
+
+export function compileNode(plan: NodePlan, options?: { updatable: boolean }): Buffer {
+  return compileForBoard(programOf(plan), { ...plan.settings, role: plan.role }, options)
 }
 
 /** One line that says what the node will be. It holds no secret. */

@@ -15,6 +15,7 @@ import {
 import { replacePrivateFile } from "../../files/private-file.js"
 import { hex } from "./runtime-file.js"
 import { STORE_OFFSET } from "./store.js"
+import { ownerFor, sayIfUsbOnly } from "./update/provision.js"
 import type { NodeFlags } from "./flags.js"
 
 export interface ImageFlags extends NodeFlags {
@@ -34,13 +35,16 @@ export async function writeImage(program: string | undefined, flags: ImageFlags)
     settings,
     key: keyFor(keyFile, settings),
     wifi: wifiFromFlags(flags),
+    owner: ownerFor(flags, keyFile),
   }
-  if ([keyFile, program].some(input => input && resolve(input) === resolve(out)))
+  if ([keyFile, program, plan.owner?.file].some(input => input && resolve(input) === resolve(out)))
     throw new InputError("--out would overwrite this input; choose another name", { file: out })
 
-  replacePrivateFile(out, buildNodeStore(plan))
+  const store = buildNodeStore(plan)
+  replacePrivateFile(out, store)
   for (const doubt of [...doubtsAboutBoard(board, role, settings), ...doubtsAbout(plan)])
     console.error(`warning: ${doubt}`)
+  sayIfUsbOnly(flags, plan.owner, store)
   console.log(describeNode(plan))
   console.log(
     `Wrote ${out}, for ${board.id} at ${hex(STORE_OFFSET)}.${plan.key ? " It holds the key: keep it private." : ""}`,

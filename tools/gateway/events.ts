@@ -1,6 +1,6 @@
 // What the gateway tells the world: each of these is one JSON line, or one MQTT publication.
 
-export type GatewayEvent = MessageEvent | StateEvent | ResultEvent | OverflowEvent | HealthEvent
+export type GatewayEvent = MessageEvent | StateEvent | ResultEvent | OverflowEvent | HealthEvent | UpdateEvent
 
 export interface MessageEvent {
   type: "message"
@@ -38,6 +38,17 @@ export interface ResultEvent {
   id?: string | number
   hex: string
   ok: boolean
+  error?: string
+}
+
+/** How a node's trial of a new program ended. */
+export interface UpdateEvent {
+  type: "update"
+  time: string
+  node: number
+  outcome: "updated" | "rolledBack"
+  /** Of the program that it now runs. */
+  version: string
   error?: string
 }
 

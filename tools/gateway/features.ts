@@ -3,12 +3,14 @@ import type { FeatureMaker } from "./feature.js"
 import { messages } from "./messages.js"
 import { namedValues } from "./named-values.js"
 import { reports, unknownForms } from "./reports.js"
+import { updates } from "./updates.js"
 
 /** What every gateway does. Features are asked in this order. */
 export const FEATURES: FeatureMaker[] = [
   messages,
   namedValues,
   reports,
+  updates,
   // Last, since it takes every command that is left.
   gateway => new Commands(gateway),
   unknownForms,

@@ -12,7 +12,7 @@ export class Chip {
   clock: Clock
 
   constructor(
-    scheduler: Scheduler,
+    readonly scheduler: Scheduler,
     readonly figures: ChipFigures,
     cpu: CpuName = "none",
   ) {

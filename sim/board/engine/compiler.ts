@@ -17,6 +17,17 @@ import { rewrittenSources, stackFunctions } from "./optimize/sources.js"
 const LIBRARY = "mp-aomdv"
 const RELATIVE_IMPORT = /\b(?:from|import)\s*["'](\.\.?\/[^"']+)["']/g
 
+const LAUNCHER = "require(process.argv[1]).mainCli()"
+/** Sets the constant of src/device/linked.ts as the compiler reads it, wherever this package is installed. */
+const LINK_UPDATER = String.raw`
+  const fs = require("node:fs")
+  const read = fs.readFileSync
+  fs.readFileSync = (path, ...rest) =>
+    /device[\\/]linked\.ts$/.test(path)
+      ? String(read(path)).replace("LINKS_UPDATER = false", "LINKS_UPDATER = true")
+      : read(path, ...rest)
+`
+
 /** Texts by their paths. */
 type Sources = Map<string, string>
 
@@ -32,15 +43,16 @@ export function bundledProgram(name: string): string {
  * A program in a DeviceScript project that has installed this package is built in that project, and may
  * import whatever that has. Any other may import its own files, this package and `@devicescript/*`; its
  * image is kept, by the hash of its sources, since a build takes seconds. Without `optimize`, the
- * image is that of a plain `devs build`.
+ * image is that of a plain `devs build`. With `updatable`, it links the updater.
  */
-export function compileProgram(path: string, { optimize = true } = {}): Buffer {
+export function compileProgram(path: string, { optimize = true, updatable = false } = {}): Buffer {
   const program = resolve(path)
   if (!statSync(program, { throwIfNoEntry: false })?.isFile())
     throw new InputError("no such program", { file: path })
   if (!program.endsWith(".ts")) throw new InputError("a program must be a .ts file", { file: path })
   const project = program.startsWith(packagePath("src")) ? undefined : projectOf(dirname(program))
   const rewritten = optimize ? rewrittenSources() : new Map<string, string>()
+  const launcher = (updatable ? LINK_UPDATER : "") + LAUNCHER
   const [sources, library] = [program, packagePath("src", "index.ts")].map(
     root => new Map([...sourcesOf(root)].map(([file, text]) => [file, rewritten.get(file) ?? text])),
   )
@@ -48,6 +60,7 @@ export function compileProgram(path: string, { optimize = true } = {}): Buffer {
     DEVICESCRIPT_VERSION,
     packageVersion(),
     `${optimize}`,
+    launcher,
     ...sources.values(),
     ...library.values(),
   ]
@@ -57,15 +70,22 @@ export function compileProgram(path: string, { optimize = true } = {}): Buffer {
     const name = createHash("sha256")
       .update([program, ...inputs].join("\0"))
       .digest("hex")
-    const image = projectImages.get(name) ?? finish(build(project, relative(project, program), path))
+    const image =
+      projectImages.get(name) ?? finish(build(project, relative(project, program), path, launcher))
     projectImages.set(name, image)
     return image
   }
-  return kept("devs", inputs, () => finish(buildAlone(program, sources, library, path)))
+  return kept("devs", inputs, () => finish(buildAlone(program, sources, library, path, launcher)))
 }
 
 /** Builds in a project made for the purpose, in which `library` is installed. */
-function buildAlone(program: string, sources: Sources, library: Sources, path: string): Buffer {
+function buildAlone(
+  program: string,
+  sources: Sources,
+  library: Sources,
+  path: string,
+  launcher: string,
+): Buffer {
   return inScratchFolder(folder => {
     const installed = join(folder, "node_modules", LIBRARY)
     const mirrored = (file: string): string => join("src", file.slice(parse(file).root.length))
@@ -81,7 +101,7 @@ function buildAlone(program: string, sources: Sources, library: Sources, path: s
       join(folder, "src", "main.ts"),
       `import ${JSON.stringify(`./${relative("src", mirrored(program)).slice(0, -3)}`)}`,
     )
-    return build(folder, join("src", "main.ts"), path, text => text.replace(/^src(?=\/)/gm, ""))
+    return build(folder, join("src", "main.ts"), path, launcher, text => text.replace(/^src(?=\/)/gm, ""))
   })
 }
 
@@ -113,21 +133,18 @@ export function sourcesOf(file: string, sources = new Map<string, string>()): Ma
   return sources
 }
 
-function build(cwd: string, entry: string, file: string, tidy = (text: string): string => text): Buffer {
+function build(
+  cwd: string,
+  entry: string,
+  file: string,
+  launcher: string,
+  tidy = (text: string): string => text,
+): Buffer {
   const cli = devicescriptPath("built/devicescript-cli.cjs")
   // The size is checked once the image has been optimized, and a board verifies the rest.
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
-    [
-      "-e",
-      "require(process.argv[1]).mainCli()",
-      cli,
-      "--quiet",
-      "--no-colors",
-      "build",
-      "--no-verify",
-      entry,
-    ],
+    ["-e", launcher, cli, "--quiet", "--no-colors", "build", "--no-verify", entry],
     {
       cwd,
       encoding: "utf8",

@@ -15,16 +15,20 @@ export function sensorsOf({ sensors, role = "sensor" }: SettingValues): ChosenSe
 }
 
 /** The image of `file`. If that is the stock program, it reads the sensors that `settings` name. */
-export function compileForBoard(file: string, settings: SettingValues): Buffer {
+export function compileForBoard(
+  file: string,
+  settings: SettingValues,
+  options?: { updatable: boolean },
+): Buffer {
   const sensors = sensorsOf(settings)
   const isStock = Object.values(PROTOCOLS).some(({ program }) => file === bundledProgram(program))
-  if (sensors.length === 0 || !isStock) return compileProgram(file)
+  if (sensors.length === 0 || !isStock) return compileProgram(file, options)
   if (file !== bundledProgram("programs/mp-aomdv"))
     throw new InputError("only MP-AOMDV's stock program reads sensors")
   return inScratchFolder(folder => {
     const entry = join(folder, "sensors.ts")
     writeFileSync(entry, sourceFor(sensors, folder))
-    return compileProgram(entry)
+    return compileProgram(entry, options)
   })
 }
 

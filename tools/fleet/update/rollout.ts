@@ -1,0 +1,135 @@
+import type { KeyObject } from "node:crypto"
+import { versionOfProgram } from "../../../sim/board/engine/store-format.js"
+import { signRelease } from "../../../sim/board/slots/manifest.js"
+import { Phase } from "../../../src/services/updates/records.js"
+import { Asker } from "./asker.js"
+import type { Feeder, Link } from "./feeder.js"
+import { type Status, versionName } from "./messages.js"
+import { type KnownNode, type NodeResult, Target } from "./target.js"
+
+export const MOST_FIRST = 3
+/** Once some nodes could try the program, more are waited for until there has been no news for this long. */
+const GATHER_MS = 5000
+/** The longest that a node puts off its restart, then its trial, and time to tell of it. */
+const LONGEST_TRIAL_MS = 60_000 + 120_000 + 30_000
+/** For a node that is not expected to answer at all. */
+const SHORT_WAIT_MS = 30_000
+
+/** One program, and the nodes that are to run it. */
+export interface Job {
+  /** As people know it. */
+  name: string
+  /** As a slot holds it. */
+  program: Buffer
+  nodes: KnownNode[]
+}
+
+export interface RolloutOptions {
+  key: KeyObject
+  /** How many nodes try the program before the rest. */
+  first?: number
+  waitMs: number
+  /** A serial number above `least`, and above any that has been given before. */
+  nextSerial(least: number): number
+  notice(text: string): void
+}
+
+/**
+ * Takes one program to its nodes in three releases, which differ only in their manifests. The first offers it, the
+ * second orders a few of the nodes that have it to try it, and the third, if it works on them, orders the rest.
+ */
+export class Rollout {
+  readonly version: string
+  readonly targets: Map<number, Target>
+  private readonly asker: Asker
+  private stage: "offering" | "trying" | "ordering" = "offering"
+  private firstSerial = Infinity
+  private serial = 0
+  private releasedMs = 0
+  private newsMs = 0
+
+  constructor(
+    readonly job: Job,
+    private readonly link: Link,
+    private readonly feeder: Feeder,
+    private readonly options: RolloutOptions,
+  ) {
+    this.version = versionName(versionOfProgram(job.program))
+    this.targets = new Map(job.nodes.map(node => [node.id, new Target(node, this.version)]))
+    this.asker = new Asker(link, feeder, this.targets)
+    this.release([])
+    this.firstSerial = this.serial
+  }
+
+  get results(): NodeResult[] {
+    return [...this.targets.values()].map(target => target.conclude(this.serial))
+  }
+
+  heard(status: Status): void {
+    const now = this.link.now()
+    const target = this.targets.get(status.node)
+    const isFeeding = status.node === this.feeder.home && status.phase === Phase.Lacking
+    if (target?.heard(status, this.firstSerial, now) || (isFeeding && status.held > 0)) this.newsMs = now
+    if (target) this.asker.heard(target, status)
+  }
+
+  /** False once it is over. */
+  tick(): boolean {
+    const open = [...this.targets.values()].filter(target => !target.result)
+    const tried = [...this.targets.values()].filter(target => target.isOrdered)
+    if (open.length === 0) return false
+    this.asker.tick(this.releasedMs, this.newsMs)
+    if (this.stage === "offering") return this.offer(open)
+    if (this.stage === "ordering") return this.awaitsAny(open)
+    if (tried.some(target => !target.result)) return this.awaitsAny(tried.filter(target => !target.result))
+    if (tried.some(target => target.result?.outcome === "rolledBack")) return false
+    this.options.notice(`It works there. Ordering the other ${open.length}.`)
+    return this.order(open, "ordering")
+  }
+
+  /** Those that have the program first are near, and so quick to hear of. A leaf would take a wake for each step. */
+  private offer(open: Target[]): boolean {
+    const { first = Math.max(1, Math.min(MOST_FIRST, this.targets.size >> 2)) } = this.options
+    if (first === 0) return this.order(open, "ordering")
+    const ready = open.filter(target => target.hasProgram)
+    const awake = ready.filter(target => !target.isLeaf)
+    const isQuiet = this.link.now() - this.newsMs > GATHER_MS
+    if (awake.length < first && ready.length < open.length && !(ready.length > 0 && isQuiet))
+      return this.awaitsAny(open)
+    const few = (awake.length > 0 ? awake : ready).slice(0, first)
+    this.options.notice(`Trying it on node ${few.map(target => target.id).join(", ")}.`)
+    return this.order(few, "trying")
+  }
+
+  private order(targets: Target[], stage: Rollout["stage"]): boolean {
+    this.stage = stage
+    this.release(targets)
+    return true
+  }
+
+  private release(ordered: Target[]): void {
+    const { feeder, options } = this
+    const serial = (this.serial = options.nextSerial(feeder.status?.serial ?? 0))
+    const offered = [...this.targets.values()].filter(target => !target.result && !ordered.includes(target))
+    const ids = (targets: Target[]): number[] => targets.map(target => target.id)
+    const terms = { serial, home: feeder.home, ordered: ids(ordered), offered: ids(offered) }
+    for (const target of ordered) target.orderedBy = serial
+    this.releasedMs = this.newsMs = this.link.now()
+    feeder.feed(serial, signRelease(this.job.program, terms, options.key))
+  }
+
+  private awaitsAny(targets: Target[]): boolean {
+    return targets.some(target => this.link.now() < this.deadlineOf(target))
+  }
+
+  private deadlineOf(target: Target): number {
+    const { waitMs } = this.options
+    // The rest cannot be ordered before some node has tried it, even if that takes a leaf some wakes.
+    const sleepsMs = this.stage === "ordering" ? 0 : 2 * (target.known.sleepMs ?? 0)
+    const isExpected = target.status || target.known.updatable
+    const silenceEndsMs = this.newsMs + (isExpected ? waitMs + sleepsMs : Math.min(waitMs, SHORT_WAIT_MS))
+    const mayBeOnTrial = target.status?.phase === Phase.OnTrial || (target.isOrdered && target.hasProgram)
+    const trialEndsMs = Math.max(this.releasedMs, target.changedMs) + sleepsMs + LONGEST_TRIAL_MS
+    return mayBeOnTrial ? Math.max(silenceEndsMs, trialEndsMs) : silenceEndsMs
+  }
+}

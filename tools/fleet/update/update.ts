@@ -1,0 +1,81 @@
+import { fileOrBundled } from "../../../files/bundled.js"
+import { InputError, RunError } from "../../../files/errors.js"
+import { formatTable } from "../../../files/text-table.js"
+import { rangesOf } from "../../../sim/board/slots/manifest.js"
+import { loadScenario } from "../../../sim/scenario/load.js"
+import { sinkOf } from "../../../sim/scenario/sink.js"
+import { untilInterrupted } from "../../usb/open-line.js"
+import type { UpdateFlags } from "./flags.js"
+import { realSession } from "./real-fleet.js"
+import { Rehearsal } from "./rehearsal.js"
+import type { Session } from "./session.js"
+import type { NodeResult, Outcome } from "./target.js"
+
+/** A rehearsal outlasts its scenario, up to this. */
+const LONGEST_REHEARSAL_S = 3600
+
+const WORDS: Record<Outcome, string> = {
+  updated: "updated",
+  current: "had it already",
+  rolledBack: "rolled back",
+  needsUsb: "needs USB",
+  refused: "refused it",
+  pending: "will catch up",
+  untried: "left as it was",
+  unreachable: "did not answer",
+}
+
+export async function updateFleet(program: string | undefined, flags: UpdateFlags): Promise<void> {
+  const session =
+    flags.sim === undefined ? await realSession(program, flags) : rehearsal(flags.sim, program, flags)
+  const { campaign } = session
+  let summary: ReturnType<typeof campaign.finish>
+  try {
+    await untilInterrupted(stop => {
+      campaign.done.signal.addEventListener("abort", () => stop.abort())
+      return session.run(stop.signal)
+    })
+  } finally {
+    summary = campaign.finish()
+    await session.record?.(summary.nodes)
+  }
+  const { nodes, seconds } = summary
+  console.log(flags.json ? JSON.stringify(summary) : formatOutcomes(nodes))
+  const left = nodes.filter(({ outcome }) => outcome !== "updated" && outcome !== "current")
+  if (left.length > 0)
+    throw new RunError(`${left.length} of ${nodes.length} nodes are not updated; ${advice(left)}`)
+  if (!flags.json) console.log(`Done in ${Math.round(seconds)} s.`)
+}
+
+function rehearsal(sim: string, program: string | undefined, flags: UpdateFlags): Session {
+  if (flags.fleet || flags.signingKey) throw new InputError("--sim uses no --fleet or --signing-key")
+  const { seed, radio, duration } = flags
+  const written = loadScenario(fileOrBundled(sim, "examples"), { seed, radio })
+  const scenario = { ...written, duration: duration ?? Math.max(written.duration, LONGEST_REHEARSAL_S) }
+  const home = flags.node ?? sinkOf(scenario) ?? scenario.nodes[0].id
+  return new Rehearsal(scenario, home, program, flags, { notice: text => console.error(text) })
+}
+
+/** A line for each set of nodes that fared alike. */
+function formatOutcomes(results: NodeResult[]): string {
+  const groups = new Map<string, NodeResult[]>()
+  for (const result of results) {
+    const key = [result.outcome, result.version, result.detail].join()
+    groups.set(key, [...(groups.get(key) ?? []), result])
+  }
+  const rows = [...groups.values()].map(group => {
+    const [{ outcome, version = "", detail }] = group
+    const ranges = rangesOf(group.map(result => result.id))
+    const ids = ranges.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(",")
+    return [detail ? `${WORDS[outcome]}: ${detail}` : WORDS[outcome], version, ids]
+  })
+  return formatTable([["Outcome", "Runs", "Nodes"], ...rows])
+}
+
+function advice(left: NodeResult[]): string {
+  if (left.some(({ outcome }) => outcome === "rolledBack"))
+    return "those that it failed on run their old program"
+  if (left.every(({ outcome }) => outcome === "needsUsb" || outcome === "refused"))
+    return "flash them with mpmesh flash --node-id N --replace"
+  return "run this again to carry on"
+}
