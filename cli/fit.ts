@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander"
-import { numberFrom } from "./flags/values.js"
+import { addText, numberFrom } from "./flags/values.js"
 import type { FitFlags } from "../tools/survey/fit/fit-logs.js"
 
 export function addFitCommand(program: Command): void {
@@ -8,7 +8,7 @@ export function addFitCommand(program: Command): void {
   program
     .command("fit")
     .description("fit path loss and delivery to RSSI logs, ours or anyone's")
-    .argument("<file...>", "CSV or other delimited text, gzipped or not")
+    .argument("<file...>", "tables (CSV, .xlsx), serial monitor logs, or folders of them")
     .option("--json", "print the fit as one JSON object")
     .option("--plot <file.svg>", "draw the readings and the fit")
     .option("--profile <file.yaml>", "write a radio profile for mpmesh sim --radio")
@@ -17,9 +17,12 @@ export function addFitCommand(program: Command): void {
       "correct for readings lost below this, where the log has no losses",
       numberFrom(-126, -1),
     )
+    .optionsGroup("For a walk logged with GPS:")
+    .option("--origin <lat,lon>", "where the fixed board stood")
+    .option("--track <file.gpx>", "where the other board went, if the log has times and no positions")
     .optionsGroup("Where a file is unclear:")
-    .option("--rssi-column <column>", "a heading, or a number from 1")
-    .option("--distance-column <column>", "likewise")
+    .option("--rssi-column <column>", "a heading, or a number from 1; or several, as 2,3 or 2-5")
+    .option("--distance-column <column>", "a heading, or a number from 1")
     .option("--loss-column <column>", "likewise")
     .option("--delivery-column <column>", "likewise, for the share heard in place of the share lost")
     .addOption(
@@ -42,7 +45,8 @@ export function addFitCommand(program: Command): void {
         "W",
       ]),
     )
-    .addOption(choice("--loss-unit <unit>", "of loss or delivery", ["fraction", "percent"]))
+    .addOption(choice("--loss-unit <unit>", "of loss or delivery", ["fraction", "percent", "count"]))
+    .option("--sheet <name>", "of a workbook, or its number from 1; may be repeated", addText)
     .option("--distances <list>", "one for each file, in order, such as 1,2,5,10")
     .option("--fill-down", "take a blank distance for the one above it")
     .addOption(choice("--delimiter <name>", "between cells", ["comma", "semicolon", "tab", "pipe", "space"]))

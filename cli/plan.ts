@@ -5,8 +5,11 @@ import type { PlanFlags } from "../tools/survey/plan/plan-site.js"
 export function addPlanCommand(program: Command): void {
   program
     .command("plan")
-    .description("find the weak spots of a site, from a survey log or a scenario")
-    .argument("<file>", "a log, a K7 trace, a scenario (.yaml), or a bundled example's name")
+    .description("find the weak spots of a site, from a survey log, positions or a scenario")
+    .argument(
+      "<file>",
+      "a log or a K7 trace; positions (CSV, GPX, KML, GeoJSON); a scenario, or an example's name",
+    )
     .option("--sink <id>", "where the data go (default: where a scenario sends them)", wholeNumber(0, 0xfffe))
     .option(
       "--radio <name|profile.yaml>",
@@ -14,7 +17,7 @@ export function addPlanCommand(program: Command): void {
     )
     .option("--strict", "give MP by the paper's formula")
     .option("--channel <n>", "of a log with several (default: the one with most rows)", wholeNumber(0, 255))
-    .option("--seed <n>", "of a scenario's layout and shadowing", wholeNumber(0))
+    .option("--seed <n>", "of the shadowing, and a scenario's layout", wholeNumber(0))
     .option("--json", "print the plan as one JSON object")
     .option("--report <file.html>", "also write the plan as a page with a map")
     .action(async (file: string, flags: PlanFlags) => {

@@ -129,10 +129,10 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return even > 8 * odd ? "utf-16be" : undefined
 }
 
-/** About a tenth of random bytes are control codes. Text may have a stray one. */
+/** About a tenth of random bytes are control codes. Text may have a stray one, and a serial log may start with noise. */
 function looksBinary(text: string): boolean {
   const controls = [...text].filter(char => char < " " && !"\t\n\f\r\x1a\x1b".includes(char))
-  return controls.length > text.length / 50
+  return controls.length > text.length / 50 && !/(\n[\t -~]{0,200}\r?){6}$/.test(text)
 }
 
 /** Loaded only for a file that is not UTF-8: it takes longer than reading most files does. */

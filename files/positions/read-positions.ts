@@ -50,7 +50,8 @@ export function positionsIn(text: string, file: string): Positions {
   const ids = idsOf(marks, warning => warnings.push(`${file}: ${warning}`))
   const nodes = marks.map((mark, index) => {
     const name = mark.name || (wholeNumberIn(mark.id) === undefined && mark.id)
-    const named = name && name !== String(ids[index]) && { name: printable(name).slice(0, MAX_NAME_CHARS) }
+    const named = name &&
+      name !== String(ids[index]) && { name: printable(name).normalize().slice(0, MAX_NAME_CHARS) }
     return { id: ids[index], ...named, ...metresOf(mark, marks[0]) }
   })
   return { nodes, source, warnings }

@@ -1,7 +1,14 @@
 // A table of positions: a row for each node.
 
 import { InputError, type Place } from "../errors.js"
-import { decimalMarkOf, METRES_PER, parseQuantity, tidy, type DistanceUnit } from "../table/cells.js"
+import {
+  decimalMarkOf,
+  METRES_PER,
+  parseQuantity,
+  startsComment,
+  tidy,
+  type DistanceUnit,
+} from "../table/cells.js"
 import { DELIMITER_NAMES, splitLine, visitRows, type DelimiterName } from "../table/delimited.js"
 import { isUnitsRow, readHeading } from "../table/heading.js"
 import { quote } from "../wording.js"
@@ -43,6 +50,7 @@ export interface PositionsHeader {
 /** The header must lie within this many lines. */
 const HEADER_LINES = 200
 const AXES: Role[][] = [["lat", "lon"], ["x", "y"], ["both"]]
+const SUMMARY = /^(totals?|sum|average|mean):?$/i
 /** No mesh fits in a metre, but most fit in a degree. */
 const LEAST_SPAN_M = 1
 
@@ -108,9 +116,12 @@ export function tableMarks(text: string, header: PositionsHeader, file: string):
 
   const warnings: string[] = []
   const marks = rows.flatMap(({ cells, place }): Mark[] => {
-    if (axes.some(role => cellOf(cells, role) !== ""))
+    const isSummary = cells.some(cell => SUMMARY.test(cell))
+    if (!isSummary && axes.some(role => cellOf(cells, role) !== ""))
       return [{ id: cellOf(cells, "id"), name: cellOf(cells, "name"), at: spotOf(cells, place), place }]
-    warnings.push(`${file}:${place.line}: this row has no position, and is left out`)
+    warnings.push(
+      `${file}:${place.line}: this row ${isSummary ? "sums up others" : "has no position"}, and is left out`,
+    )
     return []
   })
   const names = axes.map(role => quote(cellOf(headings, role))).join(" and ")
@@ -128,10 +139,10 @@ function rowsUnder(text: string, { delimiter, line, headings }: PositionsHeader,
   let units: string[] = []
   const body = text.split("\n").slice(line).join("\n")
   visitRows(body, delimiter, { file, line: line + 1 }, (written, at) => {
-    const cells = written.map(tidy)
+    const cells = written.map(cell => cell.trim())
     const place = { file, line: at }
-    const isHeader = headings.every((heading, index) => tidy(heading) === cells[index])
-    if (isHeader || cells.every(cell => /^[-=:]*$/.test(cell)) || /^#(?!\d+$)/.test(cells[0])) return
+    const isHeader = headings.every((heading, index) => tidy(heading) === tidy(cells[index] ?? ""))
+    if (isHeader || cells.every(cell => /^[-=:]*$/.test(cell)) || startsComment(cells[0])) return
     if (at === line + 1 && isUnitsRow(cells) && !/\d/.test(cells.join())) return void (units = cells)
     if (cells.slice(headings.length).some(cell => parseQuantity(cell))) {
       const cause =

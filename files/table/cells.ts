@@ -45,6 +45,7 @@ const UNIT_SPELLINGS: [string, RegExp][] = [
 ]
 
 const PLAIN = /^-?\d+(\.\d\d?|\.\d{4,})?$/
+const NO_NUMBER = /^$|^[a-z]|:/i
 const WRITTEN = /^([+-]?) ?(\d[\d.,' ]*|[.,]\d+)(?<![' ])(e[+-]?\d+)?(-?) ?([^\d]*)$/i
 const MAYBE_GROUPED = /^[1-9]\d{0,2}[.,]\d{3}$/
 const GROUPED = /^\d{1,3}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?$/
@@ -62,10 +63,16 @@ export function isMissing(cell: string): boolean {
   return MISSING.test(cell)
 }
 
+/** Whether a row that starts with this cell is a comment. A spreadsheet's #DIV/0! is none, nor is #3. */
+export function startsComment(cell: string): boolean {
+  return /^#(?!([A-Z/0]+[!?]|N\/A|\d+)$)/.test(cell)
+}
+
 /** A number and perhaps its unit, or undefined if the cell holds anything else. */
 export function parseQuantity(cell: string): Quantity | undefined {
   if (cell.length > MAX_NUMBER_CHARS) return undefined
   if (PLAIN.test(cell)) return { value: Number(cell), unit: "" }
+  if (NO_NUMBER.test(cell)) return undefined
   const text = tidy(cell)
     .replace(/[\u2010-\u2015\u2212]/g, "-")
     .replace(/’/g, "'")

@@ -2,6 +2,7 @@
 
 import { quote } from "../wording.js"
 import { parseQuantity, tidy, unitNamed } from "./cells.js"
+import { remembered } from "./remembered.js"
 
 export interface Heading {
   /** In lower case, without accents or the unit, and parted by single spaces. */
@@ -13,8 +14,14 @@ const MAX_HEADING_CHARS = 100
 const MAX_LISTED = 20
 
 /** "Rx Power [dBm]" and "rxPowerDbm" both give the words "rx power" and the unit dBm. */
-export function readHeading(heading: string): Heading {
-  if (heading.length > MAX_HEADING_CHARS || parseQuantity(heading)) return { words: "" }
+export function readHeading(heading: string): Readonly<Heading> {
+  return heading.length > MAX_HEADING_CHARS ? { words: "" } : rememberedHeading(heading)
+}
+
+const rememberedHeading = remembered(parseHeading)
+
+function parseHeading(heading: string): Heading {
+  if (parseQuantity(heading)) return { words: "" }
   const words =
     tidy(heading)
       .replace(/dBm|DBm/g, " dbm ")
@@ -24,7 +31,10 @@ export function readHeading(heading: string): Heading {
       .normalize("NFD")
       .replace(/[\u0300-\u036f]/g, "")
       .match(/[\p{L}\d]+|%/gu) ?? []
-  const at = words.findLastIndex(word => unitNamed(word))
+  // "in" is inches only at the end: "distance in field" has no unit.
+  const at = words.findLastIndex(
+    (word, index) => unitNamed(word) && (word !== "in" || index === words.length - 1),
+  )
   if (at < 0) return { words: words.join(" ") }
   const rest = words.filter((word, index) => index !== at && !(index === at - 1 && /^(in|en)$/.test(word)))
   return { words: rest.join(" "), unit: unitNamed(words[at]) }

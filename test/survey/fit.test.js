@@ -33,12 +33,12 @@ describe("other people's logs give the figures of ordinary least squares", () =>
   test.for([
     ["herald-ble-20210109-A.csv", 3903, "-60.60", "1.972", "11.25", [90]],
     ["pcng-ble-hand-hand.csv", 3981, "-75.46", "2.244", "6.18", []],
-  ])("%s", ([name, ...expected], context) => {
+  ])("%s", async ([name, ...expected], context) => {
     const file = needPublicData(context, `rssi/${name}`)
-    const fit = JSON.parse(mpmesh(["fit", file, "--distance-unit", "cm", "--json"]).stdout)
+    const { fit } = await fitLogs([file], { distanceUnit: "cm" })
     const figures = [fit.rssiAt1mDbm.toFixed(2), fit.exponent.toFixed(3), fit.sigmaDb.toFixed(2)]
     expect([fit.rows, ...figures, fit.leftOut.map(({ rows }) => rows)]).toEqual(expected)
-    expect(mpmesh(["fit", file]).stderr).toMatch(/look like centimetres.*--distance-unit cm/)
+    expect((await fitLogs([file])).fit.warnings.join()).toMatch(/look like centimetres.*--distance-unit cm/)
   })
 
   test("a header alone", context => {
@@ -112,8 +112,14 @@ test.each([
   ["d,rssi\n1,-70\n10,-60\n100,-50\n", /exponent is negative/],
   ["d,rssi\n20,-50\n100,-64\n500,-78\n", /look like centimetres/],
   ["d,rssi\n1,-40\n10,-60\n10,12\n", /impossible readings: 1, from .*log.csv:4/],
-])("%j is warned of", async (content, warning) => {
-  expect((await fitOf(content)).warnings.join("\n")).toMatch(warning)
+  [
+    `d,rssi\n${[...Array(12).keys()].map(n => `${(1.13 * 1.3 ** n).toFixed(2)},${-40 - 3 * n + (n % 2)}\n`).join("")}`,
+    /computed from the RSSI\?/,
+  ],
+])("%j is warned of, and gives no spacing", async (content, warning) => {
+  const { warnings, suggested } = await fitOf(content)
+  expect(warnings.join("\n")).toMatch(warning)
+  expect(suggested.spacingM).toBeUndefined()
 })
 
 test("the command writes a plot, and a profile that the simulator takes", () => {

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest"
 import { formatLogRow, LOG_HEADER } from "../../tools/survey/log-format.js"
+import { planSite } from "../../tools/survey/plan/plan.js"
+import { readSite } from "../../tools/survey/plan/read-site.js"
 import { mpmesh, scratchFile } from "../support/programs.js"
 
 //   2       5 hears 4, and is not heard
@@ -32,10 +34,11 @@ const LOG =
 const planOf = (...args) => JSON.parse(mpmesh(["plan", ...args, "--json"]).stdout)
 
 test.each([
-  ["site.yaml", SCENARIO, []],
-  ["site.csv", LOG, ["--sink", "1"]],
-])("the weak spots of %s", (name, content, flags) => {
-  const plan = planOf(scratchFile(name, content), ...flags)
+  ["site.yaml", SCENARIO, undefined],
+  ["site.csv", LOG, 1],
+])("the weak spots of %s", async (name, content, given) => {
+  const { site, sink } = await readSite(scratchFile(name, content), {})
+  const plan = planSite(site, given ?? sink)
   expect(plan.nodes.map(node => node.disjointPaths)).toEqual([0, 2, 2, 2, 0, 1, 1, 0])
   expect(plan.nodes.map(node => node.goodPaths)).toEqual([0, 2, 2, 2, 0, 1, 0, 0])
   expect(plan.nodes[6].bestPath).toEqual([7, 6, 4, 2, 1])

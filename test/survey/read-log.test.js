@@ -3,7 +3,7 @@ import iconv from "iconv-lite"
 import { describe, expect, test } from "vitest"
 import { parseQuantity, parseTimeMs } from "../../files/table/cells.js"
 import { formatLogRow, LOG_HEADER } from "../../tools/survey/log-format.js"
-import { namedDistanceM } from "../../tools/survey/read/named-distance.js"
+import { namedDistanceM } from "../../tools/survey/read/rows/named-distance.js"
 import { readLog } from "../../tools/survey/read/read-log.js"
 import { saved } from "./logs.js"
 
@@ -89,6 +89,10 @@ test.each([
   [`${LOG_HEADER},1,2,-50,0,1,1,5,,1,2\n`, /log.csv:2: .*version 2/],
 ])("%j is refused, with the way out", async (content, message) => {
   await expect(read(content)).rejects.toThrow(message)
+})
+
+test("a spreadsheet's error in the first column is no comment", async () => {
+  expect((await read("rssi,d\n#DIV/0!,1\n-40,1\n")).leftOut).toMatchObject([{ rows: 1, line: 2 }])
 })
 
 test("each row that is left out is counted under its reason, with its line", async () => {

@@ -3,10 +3,15 @@ import { InputError } from "../../../files/errors.js"
 import { METRES_PER, parseQuantity, type DistanceUnit } from "../../../files/table/cells.js"
 import { fitLogs, SAFE_SHARE, type Fit, type FitDetail, type FitOptions } from "./fit.js"
 import { meanDbmAt, type PathLoss } from "./tally.js"
-import { describeLeftOut } from "../read/read-log.js"
+import { describeColumns, describeLeftOut } from "../read/read-logs.js"
+import { parseLatLon, type LatLon } from "../../../files/positions/earth.js"
+import { Track } from "../../../files/positions/track.js"
 import { quote } from "../../../files/wording.js"
 
-export interface FitFlags extends Omit<FitOptions, "columns" | "distancesM" | "sensitivityDbm"> {
+export interface FitFlags extends Omit<
+  FitOptions,
+  "columns" | "distancesM" | "sensitivityDbm" | "sheets" | "origin" | "track"
+> {
   json?: boolean
   plot?: string
   profile?: string
@@ -16,6 +21,9 @@ export interface FitFlags extends Omit<FitOptions, "columns" | "distancesM" | "s
   lossColumn?: string
   deliveryColumn?: string
   distances?: string
+  sheet?: string[]
+  origin?: string
+  track?: string
 }
 
 const SKETCH_COLUMNS = 64
@@ -34,13 +42,16 @@ export async function fitLogFiles(files: string[], flags: FitFlags): Promise<voi
     },
     distancesM: flags.distances?.split(",").map(text => metresOf(text, flags.distanceUnit)),
     sensitivityDbm: flags.sensitivity,
+    sheets: flags.sheet,
+    origin: originOf(flags),
+    track: flags.track === undefined ? undefined : new Track(flags.track),
   })
-  const leftOut = fit.leftOut.map(describeLeftOut)
+  const notes = [...describeColumns(fit.columns), ...fit.leftOut.map(describeLeftOut)]
   if (flags.json) {
     console.log(JSON.stringify(fit))
-    for (const line of leftOut) console.error(line)
+    for (const line of notes) console.error(line)
   } else {
-    console.log([...sketch(fit, detail), ...describe(fit), ...leftOut].join("\n"))
+    console.log([...sketch(fit, detail), ...describe(fit), ...notes].join("\n"))
   }
   for (const warning of fit.warnings) console.error(`warning: ${warning}`)
 
@@ -74,6 +85,16 @@ function save(file: string, text: string): void {
     throw new InputError(`cannot write it (${(error as NodeJS.ErrnoException).code})`, { file })
   }
   console.error(`wrote ${file}`)
+}
+
+function originOf({ origin, track }: FitFlags): LatLon | undefined {
+  if (origin === undefined && track === undefined) return undefined
+  if (origin === undefined) throw new InputError("--track needs --origin: where the fixed board stood")
+  const spot = parseLatLon(origin)
+  if (spot) return spot
+  throw new InputError(
+    `--origin takes a latitude and a longitude, such as 48.1,11.5, and not ${quote(origin)}`,
+  )
 }
 
 function metresOf(text: string, unit: DistanceUnit = "m"): number {
@@ -114,7 +135,9 @@ function describe(fit: Fit): string[] {
     flag: "as --sensitivity says",
     datasheet: "an ESP32's, assumed: no losses in the log show the radio's own",
   }[suggested.thresholdFrom]
-  rows.push(["MP threshold", `${suggested.thresholdDbm} dBm (${source})`])
+  if (!fit.doubted || suggested.thresholdFrom !== "datasheet")
+    rows.push(["MP threshold", `${suggested.thresholdDbm} dBm (${source})`])
+  if (fit.doubted) rows.push(["Advice", "none is drawn from this line: see the warnings"])
   if (suggested.spacingM !== undefined) {
     const beyond =
       suggested.spacingM > fit.farthestM! ? "; that is past the farthest reading, so check it" : ""

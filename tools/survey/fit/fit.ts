@@ -1,9 +1,11 @@
 import { InputError } from "../../../files/errors.js"
 import { BUILT_IN_RADIOS } from "../../../sim/radio/built-in.js"
-import { describeLeftOut, readLog, type LeftOut, type LogOptions } from "../read/read-log.js"
-import { IMPOSSIBLE_RSSI } from "../read/row-reader.js"
+import { describeLeftOut, readLogs, type Logs } from "../read/read-logs.js"
+import { IMPOSSIBLE_RSSI } from "../read/rows/rssi.js"
+import type { LeftOut, LogOptions } from "../read/types.js"
+import { doubtsAbout } from "./doubts.js"
 import { deliveryAt, fitDelivery, fitWithLosses, type DeliveryCurve } from "./likelihood.js"
-import { meanDbmAt, Tally, type PathLoss } from "./tally.js"
+import { meanDbmAt, NO_DISTANCE, Tally, type PathLoss } from "./tally.js"
 
 export interface FitOptions extends Omit<LogOptions, "purpose" | "distanceM"> {
   /** One for each file, in order. */
@@ -18,6 +20,7 @@ export interface Fit extends Partial<PathLoss> {
   rows: number
   /** Rows whose beacons were all lost. They have no RSSI, and count only in the correction. */
   silentRows: number
+  columns: Logs["columns"]
   leftOut: LeftOut[]
   /** Whether the figures above allow for readings lost below the radio's sensitivity. */
   corrected: boolean
@@ -25,11 +28,13 @@ export interface Fit extends Partial<PathLoss> {
   nearestM?: number
   farthestM?: number
   delivery?: DeliveryCurve
+  /** Whether a warning speaks against the line, so that nothing is suggested from it. */
+  doubted: boolean
   suggested: {
     /** For the board setting of that name: the RSSI at which a link's MP is 0. */
     thresholdDbm: number
     thresholdFrom: "losses" | "flag" | "datasheet"
-    /** At this distance, `SAFE_SHARE` of links deliver 90% of what a strong one does. */
+    /** At this distance, `SAFE_SHARE` of links deliver 90% of what a strong one does. Missing from a doubted fit. */
     spacingM?: number
   }
   warnings: string[]
@@ -40,6 +45,8 @@ export interface FitDetail {
   points: { distanceM: number; rssiDbm: number; rows: number }[]
   deliveries: { rssiDbm: number; measured: number; fitted: number }[]
   scatterInPlaceDb?: number
+  /** Why the line describes no site, if it does not. */
+  fault?: string
 }
 
 export const SAFE_SHARE = 0.95
@@ -54,7 +61,7 @@ export async function fitLogs(
   options: FitOptions = {},
 ): Promise<{ fit: Fit; detail: FitDetail }> {
   const tally = new Tally()
-  const { leftOut, warnings, metresAssumed } = await tallyLogs(files, options, tally)
+  const { logs, columns, leftOut, warnings } = await tallyLogs(files, options, tally)
   const hasLine = tally.rows.weight >= 2 && tally.farthestM > tally.nearestM
   const summaries = tally.deliveryByRssi.sorted()
   const direct = fitDelivery(summaries)
@@ -68,15 +75,22 @@ export async function fitLogs(
   const model = corrected ? joint.model : leastSquares
   const delivery = direct ?? (corrected && counted ? joint.curve : undefined)
 
-  if (leastSquares) warnings.push(...doubtsAbout(leastSquares, tally, metresAssumed))
-  else warnings.push("the log has no spread of distances, so only delivery against RSSI is fitted")
+  const { faults = [], weaknesses = [] } = leastSquares
+    ? doubtsAbout({ ...leastSquares, ...model }, tally, logs, options.origin !== undefined)
+    : {}
+  warnings.push(...faults, ...weaknesses)
+  const sound = faults.length + weaknesses.length === 0
+  const biased = joint && !corrected && joint.model.exponent - leastSquares!.exponent > NOTABLE_EXPONENT_SHIFT
+  const doubted = !sound || biased === true
+  if (!leastSquares)
+    warnings.push("the log has no spread of distances, so only delivery against RSSI is fitted")
   if (leastSquares && direct) {
     warnings.push(
       "rows that are means hide which readings were lost, and a link that was never heard has no row, so the " +
-        "exponent may still be too low: a walk test (mpmesh log --walk) measures it better",
+        "exponent may still be too low: a walk test measures it better",
     )
   }
-  if (joint && !corrected && joint.model.exponent - leastSquares!.exponent > NOTABLE_EXPONENT_SHIFT) {
+  if (biased && sound) {
     const floor = Math.round(joint.curve.thresholdDbm)
     warnings.push(
       `the readings stop short near ${floor} dBm, as if weaker ones were lost below the radio's sensitivity. ` +
@@ -89,9 +103,15 @@ export async function fitLogs(
     corrected,
     ...(leastSquares && { leastSquares, nearestM: tally.nearestM, farthestM: tally.farthestM }),
     silentRows: tally.silentRows,
-    leftOut: hasLine ? leftOut : leftOut.filter(({ reason }) => !reason.includes("no distance")),
+    columns,
+    leftOut: hasLine ? leftOut : leftOut.filter(({ reason }) => reason !== NO_DISTANCE),
     delivery,
-    suggested: suggest(model, delivery, options.sensitivityDbm),
+    doubted,
+    suggested: suggest(
+      doubted ? undefined : model,
+      faults.length > 0 ? direct : delivery,
+      options.sensitivityDbm,
+    ),
     warnings,
   }
   // Rows for single beacons say where a loss happened but not at what power, so there the line stands in.
@@ -102,41 +122,38 @@ export async function fitLogs(
       const fitted = deliveryAt(delivery!, rssiDbm, direct ? 0 : model!.sigmaDb)
       return { rssiDbm, measured: heard / (heard + lost), fitted }
     })
-  return { fit, detail: { points: tally.points(), deliveries, scatterInPlaceDb: tally.scatterInPlaceDb() } }
+  return {
+    fit,
+    detail: {
+      points: tally.points(),
+      deliveries,
+      scatterInPlaceDb: tally.scatterInPlaceDb(),
+      fault: faults[0],
+    },
+  }
 }
 
-async function tallyLogs(files: string[], options: FitOptions, tally: Tally) {
-  const { distancesM } = options
-  if (distancesM && distancesM.length !== files.length) {
-    throw new InputError(`--distances gives ${distancesM.length} distances for ${files.length} files`)
+async function tallyLogs(files: string[], options: FitOptions, tally: Tally): Promise<Logs> {
+  const read = await readLogs(
+    files,
+    { ...options, purpose: "fit" },
+    reading => tally.add(reading),
+    options.distancesM,
+  )
+  const { logs, leftOut, warnings } = read
+  for (const log of logs) {
+    const unplaced = log.leftOut.find(({ reason }) => reason === NO_DISTANCE)
+    if (log.rows === 0) warnings.push(`${log.file} has no data rows`)
+    else if (logs.length > 1 && unplaced?.rows === log.rows) warnings.push(`${log.file}: ${NO_DISTANCES}`)
   }
-  const reasons = new Map<string, LeftOut>()
-  const warnings: string[] = []
-  let metresAssumed = false
-  for (const [index, file] of files.entries()) {
-    const before = tally.withoutDistance
-    const log = await readLog(file, { ...options, purpose: "fit", distanceM: distancesM?.[index] }, reading =>
-      tally.add(reading),
-    )
-    metresAssumed ||= log.metresAssumed
-    warnings.push(...log.warnings)
-    if (log.rows === 0) warnings.push(`${file} has no data rows`)
-    else if (files.length > 1 && tally.withoutDistance - before === log.rows)
-      warnings.push(`${file}: ${NO_DISTANCES}`)
-    for (const entry of log.leftOut) {
-      const earlier = reasons.get(entry.reason)
-      if (earlier) earlier.rows += entry.rows
-      else reasons.set(entry.reason, entry)
-    }
-  }
-  const impossible = reasons.get(IMPOSSIBLE_RSSI)
+  const impossible = leftOut.find(({ reason }) => reason === IMPOSSIBLE_RSSI)
   if (impossible) {
     const { rows, file, line } = impossible
     warnings.push(
       `impossible readings: ${rows}, from ${file}:${line}. If the RSSI is not in dBm, say --rssi-unit`,
     )
   }
-  return { leftOut: [...reasons.values()], warnings, metresAssumed }
+  return read
 }
 
 const NO_DISTANCES =
@@ -156,44 +173,11 @@ function whyNoFit(files: string[], tally: Tally, leftOut: LeftOut[]): InputError
   return new InputError(`no row has both an RSSI and a distance${advice}${reasons}`, place)
 }
 
-/** The limits are rules of thumb: free space has an exponent of 2, a corridor 1.5, and dense buildings up to 6. */
-function doubtsAbout(line: PathLoss & { rSquared: number }, tally: Tally, metresAssumed: boolean): string[] {
-  const { nearestM, farthestM } = tally
-  const span = `${Number(nearestM.toPrecision(4))} to ${Number(farthestM.toPrecision(4))}`
-  const exponent = line.exponent.toFixed(2)
-  const doubts: string[] = []
-  if (metresAssumed && ((tally.wholeDistances && nearestM >= 5 && farthestM >= 100) || farthestM > 2000)) {
-    doubts.push(
-      `distances of ${span} look like centimetres, but were read as metres: say --distance-unit cm, or m`,
-    )
-  }
-  if (farthestM < 3 * nearestM) {
-    doubts.push(
-      `${span} m is too narrow a span for the fit to mean much: make the farthest ten times the nearest`,
-    )
-  }
-  if (line.exponent <= 0) {
-    doubts.push(
-      `the exponent is negative (${exponent}): the signal grows with distance, so the fit means nothing`,
-    )
-  } else if (line.exponent < 1 || line.exponent > 7) {
-    doubts.push(
-      `an exponent of ${exponent} is outside what real sites give, about 1.5 to 6: check the columns`,
-    )
-  } else if (line.rSquared < 0.1) {
-    doubts.push(
-      `distance explains only ${Math.round(100 * line.rSquared)}% of the variance, so the fit means little`,
-    )
-  }
-  if (tally.rows.weight < 10) doubts.push(`${tally.rows.weight} rows are too few for the fit to mean much`)
-  return doubts
-}
-
 function suggest(model?: PathLoss, delivery?: DeliveryCurve, sensitivityDbm?: number): Fit["suggested"] {
   const { espnow } = BUILT_IN_RADIOS
   const thresholdDbm = sensitivityDbm ?? delivery?.thresholdDbm ?? espnow.thresholdDbm
   const thresholdFrom = sensitivityDbm !== undefined ? "flag" : delivery ? "losses" : "datasheet"
-  if (!model || model.exponent <= 0) return { thresholdDbm: Math.round(thresholdDbm), thresholdFrom }
+  if (!model) return { thresholdDbm: Math.round(thresholdDbm), thresholdFrom }
   const spreadDb = delivery?.spreadDb ?? SPREAD_PER_CURVE_WIDTH * espnow.curveWidthDb
   const neededDbm = thresholdDbm + Z_90 * spreadDb + Z_95 * model.sigmaDb
   const spacingM = 10 ** ((model.rssiAt1mDbm - neededDbm) / (10 * model.exponent))

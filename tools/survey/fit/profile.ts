@@ -18,6 +18,7 @@ export function profileText(fit: Fit, detail: FitDetail): string {
 
   const fault = profileSchema.safeParse(profile).error?.issues[0]?.path[0] as keyof ProfileFile | undefined
   if (fault) throw new InputError(`no profile is written: no real radio has ${fault} ${profile[fault]}`)
+  if (detail.fault) throw new InputError(`no profile is written: ${detail.fault}`)
   const document = new Document(profile)
   document.commentBefore = [
     " Written by mpmesh fit, for mpmesh sim --radio.",

@@ -1,6 +1,6 @@
 // All that a fit needs of a log, as sums and histograms: their size does not depend on the number of rows.
 
-import type { Reading } from "../read/read-log.js"
+import type { Reading } from "../read/types.js"
 
 /** The log-distance model: RSSI = rssiAt1mDbm − 10 × exponent × log10(metres), plus normal scatter. */
 export interface PathLoss {
@@ -86,6 +86,9 @@ const CELL_DECADES = 0.025
 const NEAREST_M = 0.001
 /** Past this many links, the ones that come later do not count toward the split of σ. */
 const MAX_LINKS = 4096
+const FIRST_ROWS = 1000
+
+export const NO_DISTANCE = "there is no distance"
 
 export class Tally {
   /** Rows with both an RSSI and a distance, one each. */
@@ -97,6 +100,8 @@ export class Tally {
   readonly heardByRssi = new Histogram(0.5)
   /** Rows with both an RSSI and a loss, whether or not they have a distance. */
   readonly deliveryByRssi = new Histogram(1)
+  /** The first of `rows`, as they were. */
+  readonly first = { distancesM: [] as number[], rssisDbm: [] as number[] }
   nearestM = Infinity
   farthestM = 0
   wholeDistances = true
@@ -120,13 +125,17 @@ export class Tally {
     if (counted && !silent) this.deliveryByRssi.add(rssiDbm, heard, lost, 0)
     if (Number.isNaN(distanceM)) {
       this.withoutDistance++
-      return "there is no distance"
+      return NO_DISTANCE
     }
     if (distanceM < NEAREST_M) return "the distance is impossible: under a millimetre"
     const decades = Math.log10(distanceM)
     this.byDistance.add(decades, heard, lost, uncounted)
     if (silent) return void this.silentRows++
 
+    if (this.rows.weight < FIRST_ROWS) {
+      this.first.distancesM.push(distanceM)
+      this.first.rssisDbm.push(rssiDbm)
+    }
     this.rows.add(decades, rssiDbm, 1)
     this.beacons.add(decades, rssiDbm, heard + uncounted)
     if (heard + uncounted > 0) this.heardByRssi.add(rssiDbm, heard, 0, uncounted)

@@ -1,21 +1,14 @@
 import { InputError } from "../../../files/errors.js"
-import { readLinkHistory } from "../read/link-history.js"
 import { MAX_COUNTED_PATHS, planSite, type Direction, type Plan, type PlannedLink } from "./plan.js"
-import { siteOfScenario, siteOfHistory, type Site } from "./site.js"
-import { sinkOf } from "../../../sim/scenario/sink.js"
-import { loadRadio } from "../../../sim/radio/profile-file.js"
+import { readSite, type SiteOptions } from "./read-site.js"
 import { planPage } from "../../observe/report/pages.js"
-import { loadScenario } from "../../../sim/scenario/load.js"
 import { fileOrBundled } from "../../../files/bundled.js"
 import { OutputFile } from "../../../files/output-file.js"
 import { formatTable } from "../../../files/text-table.js"
 
-export interface PlanFlags {
+export interface PlanFlags extends SiteOptions {
   sink?: number
-  radio?: string
   strict?: boolean
-  channel?: number
-  seed?: number
   json?: boolean
   report?: string
 }
@@ -26,25 +19,16 @@ const MAX_LISTED = 20
 export async function planFromFile(argument: string, flags: PlanFlags): Promise<void> {
   const file = fileOrBundled(argument, "examples")
   const page = flags.report === undefined ? undefined : new OutputFile(flags.report, [file, flags.radio])
-  const { site, sink } = await readSite(file, flags)
+  const { site, sink: ownSink, sources } = await readSite(file, flags)
+  const sink = flags.sink ?? ownSink
   if (sink === undefined) throw new InputError("say which node the data go to, with --sink", { file })
   const plan = planSite({ ...site, strict: flags.strict ?? site.strict }, sink)
+  for (const source of sources) console.error(source)
   for (const warning of plan.warnings) console.error(`warning: ${warning}`)
   console.log(flags.json ? JSON.stringify(plan) : describe(plan))
   if (!page) return
   page.end(planPage(plan))
   console.error(`Wrote ${page.path}`)
-}
-
-async function readSite(
-  file: string,
-  { sink, radio, seed, channel }: PlanFlags,
-): Promise<{ site: Site; sink?: number }> {
-  if (/\.(ya?ml|json)$/i.test(file)) {
-    const scenario = loadScenario(file, { radio, seed })
-    return { site: siteOfScenario(scenario), sink: sink ?? sinkOf(scenario) }
-  }
-  return { site: siteOfHistory(await readLinkHistory(file, channel), loadRadio(radio ?? "espnow")), sink }
 }
 
 function describe(plan: Plan): string {

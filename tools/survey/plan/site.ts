@@ -69,9 +69,9 @@ export function siteOfScenario(scenario: Scenario): Site {
   }
 }
 
-/** Each link's mean over the whole trace. Where the trace gives no losses, the radio's curve stands in. */
-export function siteOfHistory(trace: LinkHistory, radio: RadioProfile): Site {
-  const links = trace.links.map(({ from, to, steps }) => {
+/** Each link's mean over the whole log. Where the log gives no losses, the radio's curve stands in. */
+export function siteOfHistory(history: LinkHistory, radio: RadioProfile): Site {
+  const links = history.links.map(({ from, to, steps }) => {
     let [heard, sumDbm] = [0, 0]
     for (const { rssiDbm, delivery } of steps) {
       if (Number.isNaN(rssiDbm)) continue
@@ -82,7 +82,7 @@ export function siteOfHistory(trace: LinkHistory, radio: RadioProfile): Site {
     return { from, to, rssiDbm: sumDbm / heard, delivery: heard / steps.length }
   })
   const { thresholdDbm, fadeMarginDb } = radio.defaults.settings
-  const { file: name, nodes, warnings } = trace
+  const { file: name, nodes, warnings } = history
   return {
     name,
     nodes,

@@ -1,7 +1,7 @@
 // A K7 trace is recorded in rounds: each node in turn sends a burst, and each node that hears any of it gives a row.
 // Silence has no row, so it must be inferred.
 
-import type { Reading } from "./read-log.js"
+import type { Reading } from "./types.js"
 
 export type Row = Pick<Reading, "timeMs" | "rssiDbm" | "loss" | "beacons"> & { from: number; to: number }
 

@@ -1,9 +1,10 @@
-// Links as they were measured over time: from our own log, or from a K7 testbed trace.
+// Links as they were measured over time: from our own log, a K7 testbed trace, or a table of links.
 
 import { InputError } from "../../../files/errors.js"
+import { isMissing, tidy } from "../../../files/table/cells.js"
 import { quote } from "../../../files/wording.js"
 import { withSilences, type Row } from "./k7.js"
-import { describeLeftOut, readLog } from "./read-log.js"
+import { describeColumns, describeLeftOut, readLogs } from "./read-logs.js"
 
 export interface LinkHistory {
   file: string
@@ -12,6 +13,8 @@ export interface LinkHistory {
   links: LoggedLink[]
   /** From the first row to the last. */
   seconds: number
+  /** What was read from which columns, in words. */
+  sources: string[]
   warnings: string[]
 }
 
@@ -23,7 +26,7 @@ export interface LoggedLink {
 }
 
 export interface LinkStep {
-  /** Seconds since the trace began. */
+  /** Seconds since the log began. */
   at: number
   /** NaN when nothing was heard. */
   rssiDbm: number
@@ -31,8 +34,8 @@ export interface LinkStep {
   delivery: number
 }
 
-export const MAX_TRACE_ROWS = 2_000_000
-export const MAX_TRACE_NODES = 1000
+export const MAX_HISTORY_ROWS = 2_000_000
+export const MAX_HISTORY_NODES = 1000
 /** Rows are pooled until they cover this many beacons, since the loss of one says little about the next. */
 const MIN_STEP_BEACONS = 10
 /** A board that has listened this long without hearing a neighbour could not hear it. */
@@ -48,18 +51,19 @@ export async function readLinkHistory(
   const numberOf = (name: string) => names.get(name) ?? names.set(name, names.size).size - 1
   const byChannel = new Map<string, Row[]>()
   let count = 0
-  const log = await readLog(file, { purpose: "links" }, reading => {
+  const read = await readLogs([file], { purpose: "links" }, reading => {
     const { sender, receiver, timeMs, rssiDbm, loss, beacons } = reading
-    if (sender === "" || receiver === "") return "there is no sender, or no receiver"
+    if (isMissing(sender) || isMissing(receiver)) return "there is no sender, or no receiver"
     const [from, to] = [numberOf(canonical(sender)), numberOf(canonical(receiver))]
     if (from === to) return "the sender is its own receiver"
-    if (names.size > MAX_TRACE_NODES) throw new InputError(`the limit is ${MAX_TRACE_NODES} nodes`, { file })
-    if (++count > MAX_TRACE_ROWS) throw new InputError(`the limit is ${MAX_TRACE_ROWS} rows`, { file })
+    if (names.size > MAX_HISTORY_NODES)
+      throw new InputError(`the limit is ${MAX_HISTORY_NODES} nodes`, { file })
+    if (++count > MAX_HISTORY_ROWS) throw new InputError(`the limit is ${MAX_HISTORY_ROWS} rows`, { file })
     const key = canonical(reading.channel)
     if (!byChannel.has(key)) byChannel.set(key, [])
     return void byChannel.get(key)!.push({ from, to, timeMs: timeMs || 0, rssiDbm, loss, beacons })
   })
-  const warnings = [...log.warnings, ...log.leftOut.map(describeLeftOut)]
+  const warnings = [...read.warnings, ...read.leftOut.map(describeLeftOut)]
   if (count === 0) throw new InputError(["there are no rows of links", ...warnings].join("\n  "), { file })
 
   const rows = chooseChannel(file, byChannel, channel, channelFlag, warnings).sort(
@@ -72,7 +76,7 @@ export async function readLinkHistory(
   if (!numbered) warnings.push(`${file} names its nodes, so they are numbered from 1, as they first appear`)
 
   const startMs = rows[0].timeMs
-  const isK7 = log.title.some(line => /^\W*\{.*(node_count|start_date)/.test(line))
+  const isK7 = read.logs[0].title.some(line => /^\W*\{.*(node_count|start_date)/.test(line))
   const links = toLinks(isK7 ? withSilences(rows) : rows, startMs, !isK7)
   if (new Set(rows.map(row => row.to)).size === 1 && !isK7) {
     links.push(...links.map(({ from, to, steps }) => ({ from: to, to: from, steps })))
@@ -85,13 +89,18 @@ export async function readLinkHistory(
     nodes: nodes.toSorted((a, b) => a.id - b.id),
     links: links.map(({ from, to, steps }) => ({ from: nodes[from].id, to: nodes[to].id, steps })),
     seconds: (rows.at(-1)!.timeMs - startMs) / 1000,
+    sources: describeColumns(read.columns),
     warnings,
   }
 }
 
-/** A spreadsheet may write node 7 as 7.0 or 007. */
-const canonical = (name: string): string =>
-  /^\d{1,9}([.,]0+)?$/.test(name) ? String(parseInt(name, 10)) : name
+/** A spreadsheet may write node 7 as 7.0, 007 or 7.00E+00. */
+function canonical(name: string): string {
+  const text = /^[ -~]*$/.test(name) ? name : tidy(name)
+  return /^(\d{1,9}([.,]0+)?|\d([.,]\d+)?E\+0?\d)$/i.test(text)
+    ? String(Number(text.replace(",", ".")))
+    : name
+}
 
 const quoted = (channel: string): string => (/^\d+$/.test(channel) ? channel : quote(channel))
 
@@ -125,11 +134,11 @@ function toLinks(rows: readonly Row[], startMs: number, listensThroughout: boole
   for (const row of rows) {
     const { from, to, timeMs } = row
     if (!listeningSinceMs.has(to)) listeningSinceMs.set(to, timeMs)
-    let link = links.get(from * MAX_TRACE_NODES + to)
+    let link = links.get(from * MAX_HISTORY_NODES + to)
     if (!link) {
       const late = listensThroughout && timeMs - listeningSinceMs.get(to)! > LISTENED_S * 1000
       link = { from, to, steps: late ? [{ at: 0, rssiDbm: NaN, delivery: 0 }] : [], pool: [], beacons: 0 }
-      links.set(from * MAX_TRACE_NODES + to, link)
+      links.set(from * MAX_HISTORY_NODES + to, link)
     }
     link.pool.push(row)
     // A row that gives no count stands alone.

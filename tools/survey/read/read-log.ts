@@ -1,37 +1,34 @@
-// Reads an RSSI log, ours or anyone's, row by row, in memory that does not grow with the file.
+// Reads one RSSI log, ours or anyone's, row by row, in memory that does not grow with the file.
 
-import { once } from "node:events"
-import { finished } from "node:stream/promises"
-import { CsvError, parse } from "csv-parse"
-import { InputError } from "../../../files/errors.js"
+import { streamRows } from "../../../files/table/delimited.js"
 import { streamTextFile } from "../../../files/text-file.js"
-import { csvDialect, findLayout, SAMPLE_LINES, type Layout } from "./layout.js"
-import { RowReader, type LeftOut, type LogOptions, type Reading } from "./row-reader.js"
+import { Context } from "./rows/context.js"
+import { RowReader } from "./rows/row-reader.js"
+import { findShape, SAMPLE_LINES, type Shape } from "./shape/find-shape.js"
+import { CUT_SHORT } from "./shape/layout.js"
+import { printedIn } from "./shape/serial-monitor.js"
+import { rejoinLists } from "./shape/table.js"
+import type { LogOptions, LogSource, LogSummary, Visitor } from "./types.js"
 
-export type { LeftOut, LogOptions, Reading }
-
-export interface LogSummary {
-  file: string
-  /** The lines above the header. */
-  title: string[]
-  /** Rows of data, used or not. Blank ones do not count. */
-  rows: number
-  leftOut: LeftOut[]
-  warnings: string[]
-  /** Whether some distances were bare numbers, with no unit in the file or from a flag. */
-  metresAssumed: boolean
-}
-
-/** Says why it cannot use a reading, or nothing if it can. The reading is reused for the next row. */
-export type Visitor = (reading: Reading) => string | void
-
-const MAX_ROW_CHARS = 100_000
 const MAX_SAMPLE_CHARS = 1 << 20
 
-export async function readLog(file: string, options: LogOptions, visit: Visitor): Promise<LogSummary> {
-  const warnings: string[] = []
+export function readLog(file: string, options: LogOptions, visit: Visitor): Promise<LogSummary> {
   // A wrong guess at a code page can spoil a note or a title, but never a number, so it is not worth a warning.
-  const pieces = streamTextFile(file, { codePage: options.encoding })
+  return readPieces(
+    { file, name: file },
+    streamTextFile(file, { codePage: options.encoding }),
+    options,
+    visit,
+  )
+}
+
+/** `pieces` are whole lines. */
+export async function readPieces(
+  source: LogSource,
+  pieces: AsyncGenerator<string>,
+  options: LogOptions,
+  visit: Visitor,
+): Promise<LogSummary> {
   try {
     let head = ""
     while (head.split("\n", SAMPLE_LINES + 1).length <= SAMPLE_LINES && head.length < MAX_SAMPLE_CHARS) {
@@ -40,62 +37,68 @@ export async function readLog(file: string, options: LogOptions, visit: Visitor)
       head += next.value
     }
     const lines = head.split("\n")
-    const layout = findLayout(file, lines.slice(0, SAMPLE_LINES), options)
-    const reader = new RowReader(file, layout, options, warnings)
+    const shape = findShape(source.name, lines.slice(0, SAMPLE_LINES), options)
+    const context = new Context(source, shape.layout, options)
+    if (shape.note) context.warn(shape.note)
+    const reader = new RowReader(context, visit)
+    const skip = shape.newReader ? shape.layout.title.length : shape.layout.skip
     const body = (async function* () {
-      yield lines.slice(layout.skip).join("\n")
+      yield lines.slice(skip).join("\n")
       yield* pieces
     })()
-    await parseRows(file, body, layout, reader, visit)
-    const { rows, metresAssumed } = reader
-    return { file, title: layout.title, rows, leftOut: [...reader.leftOut.values()], warnings, metresAssumed }
+    await readBody(body, { file: source.name, line: skip + 1 }, shape, reader)
+    const { title } = shape.layout
+    return {
+      ...context.remarks,
+      file: source.name,
+      title,
+      rows: reader.rows,
+      leftOut: [...reader.leftOut.values()],
+    }
   } finally {
     await pieces.return(undefined)
   }
 }
 
-/** One line for each reason: how many rows, why, and where the first one is. */
-export function describeLeftOut({ reason, rows, file, line }: LeftOut): string {
-  return `left out ${rows === 1 ? "1 row" : `${rows} rows`}: ${reason} (${rows === 1 ? "" : "first at "}${file}:${line})`
+async function readBody(
+  body: AsyncIterable<string>,
+  start: { file: string; line: number },
+  shape: Shape,
+  reader: RowReader,
+): Promise<void> {
+  /** The monitor's times, for the lines that are not yet rows. */
+  const stamps = new Map<number, string>()
+  const pieces = shape.monitored ? printedOnly(body, start.line, reader.isTimed ? stamps : undefined) : body
+  let stamped = start.line
+  const visit = (cells: string[], line: number) => {
+    reader.read(rejoinLists(cells), line, stamps.get(line))
+    while (stamps.size > 0 && stamped <= line) stamps.delete(stamped++)
+  }
+  if (!shape.newReader) {
+    const cutShort = await streamRows(pieces, shape.layout.delimiter, start, visit)
+    if (cutShort) reader.leaveOut(CUT_SHORT, cutShort)
+    return
+  }
+  const lineReader = shape.newReader(visit, (reason, line) => reader.leaveOut(reason, line))
+  let { line } = start
+  for await (const piece of pieces) {
+    const texts = piece.split("\n")
+    const unended = texts.pop()
+    for (const text of texts) lineReader.read(text, line++, true)
+    if (unended) lineReader.read(unended, line, false)
+  }
+  lineReader.end()
 }
 
-async function parseRows(
-  file: string,
+async function* printedOnly(
   body: AsyncIterable<string>,
-  layout: Layout,
-  reader: RowReader,
-  visit: Visitor,
-): Promise<void> {
-  const { prepare, options } = csvDialect(layout.delimiter)
-  const parser = parse({ ...options, max_record_size: MAX_ROW_CHARS })
-  let line = layout.skip + 1
-  parser.on("data", (cells: string[]) => {
-    try {
-      if (!parser.destroyed) reader.read(cells, line, visit)
-      line++
-      for (const cell of cells) if (cell.includes("\n")) line += cell.split("\n").length - 1
-    } catch (error) {
-      parser.destroy(error as Error)
-    }
-  })
-  const ended = finished(parser)
-  // It is awaited below, but may fail before then.
-  ended.catch(() => {})
-  try {
-    for await (const text of body) {
-      if (parser.destroyed) break
-      if (!parser.write(prepare(text))) await once(parser, "drain")
-    }
-    if (!parser.destroyed) parser.end()
-    await ended
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error
-    // A writer that was cut off inside a note leaves this, and nothing after it.
-    const isLastLine = error.code === "CSV_QUOTE_NOT_CLOSED" && layout.skip + Number(error.lines) <= line
-    if (isLastLine) return reader.leaveOut("the row is cut short", line)
-    throw new InputError("a quotation mark in this row is never closed, or the row is far too long", {
-      file,
-      line,
-    })
+  line: number,
+  stamps?: Map<number, string>,
+): AsyncGenerator<string> {
+  for await (const piece of body) {
+    const printed = piece.split("\n").map(printedIn)
+    printed.forEach(({ time }, at) => time && stamps?.set(line + at, time))
+    line += printed.length - 1
+    yield printed.map(({ text }) => text).join("\n")
   }
 }

@@ -8,20 +8,20 @@ import type { LinkStep, LinkHistory } from "../read/link-history.js"
 const SILENT_DBM = -200
 
 /**
- * The scenario, with its links driven by a trace from `startS` seconds into it. A link's first measurement
- * holds from the beginning, and its last one to the end. The trace's nodes join the scenario's own.
+ * The scenario, with its links driven by a log from `startS` seconds into it. A link's first measurement
+ * holds from the beginning, and its last one to the end. The log's nodes join the scenario's own.
  */
-export function replayLinks(scenario: Scenario, trace: LinkHistory, startS = 0): Scenario {
-  const { file } = trace
-  if (startS > trace.seconds) {
-    throw new InputError(`the replay cannot start ${startS} s in: the trace is ${trace.seconds} s long`, {
+export function replayLinks(scenario: Scenario, history: LinkHistory, startS = 0): Scenario {
+  const { file } = history
+  if (startS > history.seconds) {
+    throw new InputError(`the replay cannot start ${startS} s in: the log is ${history.seconds} s long`, {
       file,
     })
   }
   const links: LinkSpec[] = []
   const changes: ScenarioEvent[] = []
   let weakened = 0
-  for (const { from, to, steps } of trace.links) {
+  for (const { from, to, steps } of history.links) {
     const first = Math.max(
       0,
       steps.findLastIndex(step => step.at <= startS),
@@ -37,15 +37,15 @@ export function replayLinks(scenario: Scenario, trace: LinkHistory, startS = 0):
     if (played.some(step => step.delivery - deliveryChance(scenario.radio, step.rssiDbm) > 0.25)) weakened++
   }
 
-  const warnings = [...scenario.warnings, ...trace.warnings]
+  const warnings = [...scenario.warnings, ...history.warnings]
   if (weakened > 0) {
     warnings.push(
       `${weakened} links of ${file} were heard at an RSSI too weak for the ${scenario.radio.name} radio, and will ` +
         "deliver less than they did: mpmesh fit writes a profile that suits the log",
     )
   }
-  const traced = new Set(trace.nodes.map(node => node.id))
-  const strangers = scenario.nodes.filter(node => !traced.has(node.id)).map(node => node.id)
+  const logged = new Set(history.nodes.map(node => node.id))
+  const strangers = scenario.nodes.filter(node => !logged.has(node.id)).map(node => node.id)
   if (strangers.length > 0)
     warnings.push(`not in ${file}, so without links: nodes ${strangers.slice(0, 20).join(", ")}`)
   const own = new Set(scenario.nodes.map(node => node.id))
@@ -53,7 +53,7 @@ export function replayLinks(scenario: Scenario, trace: LinkHistory, startS = 0):
     ...scenario,
     nodes: [
       ...scenario.nodes,
-      ...trace.nodes.filter(node => !own.has(node.id)).map(node => ({ ...node, track: [] })),
+      ...history.nodes.filter(node => !own.has(node.id)).map(node => ({ ...node, track: [] })),
     ],
     links,
     events: [...changes, ...scenario.events].sort((a, b) => a.at - b.at),

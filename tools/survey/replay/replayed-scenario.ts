@@ -15,19 +15,20 @@ export async function replayedScenario(
   flags: SimFlags,
   flagOverrides: ScenarioOverrides,
 ): Promise<Scenario> {
-  const trace = await readLinkHistory(file, flags.linksChannel, "--links-channel")
-  const overrides = { ...flagOverrides, measuredNodes: trace.nodes.map(node => node.id) }
+  const history = await readLinkHistory(file, flags.linksChannel, "--links-channel")
+  for (const source of history.sources) console.error(source)
+  const overrides = { ...flagOverrides, measuredNodes: history.nodes.map(node => node.id) }
   if (argument !== undefined) {
-    return replayLinks(loadScenario(fileOrBundled(argument, "examples"), overrides), trace, flags.linksFrom)
+    return replayLinks(loadScenario(fileOrBundled(argument, "examples"), overrides), history, flags.linksFrom)
   }
-  const sink = trace.nodes[0].id
+  const sink = history.nodes[0].id
   const silent = !flags.traffic && !flags.program && flags.set?.sink === undefined
   const flows = silent
     ? ({ generate: "to-sink", to: sink, interval: REPORT_S, bytes: 32, reliable: true } as const)
     : []
   const scenario = replayLinks(
     defineScenario({ name: basename(file), flows }, overrides),
-    trace,
+    history,
     flags.linksFrom,
   )
   if (silent)
