@@ -6,6 +6,7 @@ import type { Settings } from "./wire/settings.js"
 
 export { Mesh, startMeshWith } from "./device/mesh.js"
 export type { Beacon, Message } from "./device/mesh.js"
+export { toJson } from "./device/json.js"
 export { MeshError } from "./device/mesh-error.js"
 export { setPosition } from "./device/position.js"
 export type { TracedPath } from "./device/prober.js"
