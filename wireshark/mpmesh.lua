@@ -17,6 +17,7 @@ local REASONS = {
   [0] = "none", "noRoute", "queueFull", "linkBroken", "tooManyHops", "stale", "tooLarge", "badTarget", "timeout",
   "receiverBusy", "receiverRestarted", "incomplete", "late", "rateLimited", "restarting",
 }
+local SERVICES = { "reports", "leaves", "health", "time", "updates" }
 local PATH_TYPES = { [0] = "primary", "node-disjoint", "fail-safe" }
 
 -- Fields --------------------------------------------------------------------------------------------------
@@ -62,7 +63,7 @@ define(0, "bytes", "extra", "Bytes that this dissector does not know")
 -- The low four bits mean the same everywhere. Each protocol has its own use for the rest.
 local FLAG_MASKS = {
   trailed = 1, returning = 2, bounced = 4, parted = 8,
-  insistent = 16, shared = 32, fading = 64,
+  insistent = 16, shared = 32, fading = 64, report = 128,
   destination_only = 16, gratuitous = 32, no_delete = 64,
 }
 for name, mask in pairs(FLAG_MASKS) do
@@ -84,6 +85,8 @@ number(1, "part.index", "Part index")
 number(1, "receipt.refusal", "Refusal", REASONS)
 define(4, "uint32", "receipt.parts", "Parts that have arrived", base.HEX)
 number(1, "probe.rssi", "Minus a hop's RSSI in dBm")
+
+define(1, "uint8", "service.port", "Port", base.HEX)
 
 number(2, "echo.node", "Echo of node")
 number(4, "echo.counter", "Its counter")
@@ -188,7 +191,10 @@ end
 local function message(r)
   r.tree:add_le(fields.reliable, r.id_range)
   r:take("boot")
-  if r:flags("parted") then
+  if r:flags("report") and r:flags("parted") then
+    r:take("part.age")
+    r:say("report")
+  elseif r:flags("parted") then
     r:take("part.age")
     local total = r:take("part.message_bytes")
     local parts = math.ceil(total / math.max(1, (r:take("part.bytes"))))
@@ -204,6 +210,13 @@ local function receipt(r)
   local refusal = r:take("receipt.refusal")
   local parts = r:take("receipt.parts")
   r:say(refusal > 0 and REASONS[refusal] or parts >= 2 ^ 31 and "delivered" or "has parts " .. binary(parts))
+end
+
+local function service(r)
+  local port = r:take("service.port")
+  local number = math.floor(port / 16)
+  r:say("%s %d", SERVICES[number] or ("service %d"):format(number), port % 16)
+  r:take("payload", r:left())
 end
 
 local function probe(r)
@@ -226,7 +239,7 @@ end
 local function request(r)
   advert(r)
   if r:left() < sizes.cost + sizes["rreq.wanted"] then
-    r:flags("insistent", "shared")
+    r:flags("insistent", "shared", "report")
     cost(r)
     r:take("rreq.budget")
     return
@@ -313,6 +326,7 @@ local KINDS = {
   [4] = { "PROBE", routed(probe) },
   [5] = { "RECEIPT", routed(receipt) },
   [6] = { "ACK", nothing },
+  [7] = { "SERVICE", routed(service) },
   [8] = { "GREETING", greeting },
   [9] = { "HEARTBEAT", routed(heartbeat) },
   [10] = { "RREQ", routed(request) },

@@ -16,10 +16,12 @@ import {
   MessageAt,
   PacketAt,
   PartAt,
+  Port,
   PROBE_END,
   ReceiptAt,
   RELIABLE_ID,
   SeekAt,
+  ServiceAt,
 } from "../../src/wire/packets.js"
 
 export const hex = text => Buffer.from(text.replace(/\s/g, ""), "hex")
@@ -124,6 +126,23 @@ export const VECTORS = [
     ],
     bytes: "08  0200 4d000000 2122232400 01",
     text: "GREETING 2?",
+  },
+  {
+    kind: Kind.Service,
+    size: ServiceAt.End,
+    fields: [
+      [ServiceAt.Port, "u8", Port.Leaves + 1],
+      [ServiceAt.Body, "u16", 0x6968],
+    ],
+    bytes: "07 00 23 0100 0500 3412 ffff 00  21 6869 00000000",
+    text: "SERVICE 1>5 leaves 1",
+  },
+  {
+    kind: Kind.Data,
+    size: PartAt.End,
+    fields: [flags(Flag.Report | Flag.Parted | Flag.Trailed), boot, [PartAt.Age, "u16", 300]],
+    bytes: "01 89 23 0100 0500 3412 ffff 00  efbe 2c01 0000 0000 00",
+    text: "DATA 1>5 report",
   },
   {
     kind: Kind.Heartbeat,

@@ -14,12 +14,15 @@ import {
   EchoAt,
   Flag,
   GreetingAt,
+  hasFlag,
   HopAt,
   isWhole,
   Kind,
   MessageAt,
   PacketAt,
   PartAt,
+  Port,
+  portOf,
   ReceiptAt,
   SeekAt,
   trailStart,
@@ -37,6 +40,7 @@ const DETAILS: Record<number, (packet: Buffer, name: Namer) => string> = {
   [Kind.Data]: messageDetails,
   [Kind.Flood]: messageDetails,
   [Kind.Receipt]: receiptDetails,
+  [Kind.Service]: serviceDetails,
   [Kind.Heartbeat]: packet => `mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`,
   [Kind.Request]: advertDetails,
   [Kind.Reply]: advertDetails,
@@ -45,6 +49,14 @@ const DETAILS: Record<number, (packet: Buffer, name: Namer) => string> = {
   [GaodmKind.Position]: placeDetails,
   [GaodmKind.Request]: placeDetails,
   [GaodmKind.Reply]: geoReplyDetails,
+}
+
+const SERVICE_NAMES: Record<number, string> = {
+  [Port.Reports]: "reports",
+  [Port.Leaves]: "leaves",
+  [Port.Health]: "health",
+  [Port.Time]: "time",
+  [Port.Updates]: "updates",
 }
 
 const FLAG_WORDS: [Flag, string][] = [
@@ -114,7 +126,14 @@ function errorDetails(packet: Buffer, name: Namer): string {
   return `for ${targets.join(" ")}${flags & AodvFlag.NoDelete ? " repaired" : ""}`
 }
 
+/** The service, and the number that it gives this kind of packet. */
+function serviceDetails(packet: Buffer): string {
+  const port = portOf(packet)
+  return `${SERVICE_NAMES[port & 0xf0] ?? `service ${port >> 4}`} ${port & 0xf}`
+}
+
 function messageDetails(packet: Buffer): string {
+  if (hasFlag(packet, Flag.Report) && hasFlag(packet, Flag.Parted)) return "report"
   if (!(packet[PacketAt.Flags] & Flag.Parted)) return `${trailStart(packet) - MessageAt.End} bytes`
   const total = packet.getAt(PartAt.MessageBytes, "u16")
   const parts = Math.ceil(total / packet.getAt(PartAt.PartBytes, "u16"))
