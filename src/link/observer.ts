@@ -1,8 +1,9 @@
 // What a node tells a simulator, and never a real radio. The simulator charges no time for a function whose name
 // ends in ForSimulator, nor for the statement that calls it.
 
+import { copyOf, newBuffer } from "../wire/bytes.js"
 import type { Note } from "../wire/events.js"
-import { EventAt, newRecord, RecordType } from "../wire/records.js"
+import { EventAt, RecordAt, RecordType } from "../wire/records.js"
 
 /** When full, a simulator hears no more of what happens until the socket has opened again. */
 const MAX_UNREPORTED = 64
@@ -21,12 +22,18 @@ export function noteForSimulator(
   c?: number,
   bytes?: Buffer,
 ): void {
-  const record = newRecord(RecordType.Event, EventAt.Bytes + (bytes ? bytes.length : 0))
+  const record = newBuffer(EventAt.Bytes)
+  record.setAt(RecordAt.Length, "u16", EventAt.Bytes - RecordAt.Type + (bytes ? bytes.length : 0))
+  record[RecordAt.Type] = RecordType.Event
   record[EventAt.Code] = note
   record.setAt(EventAt.A, "i32", a)
   record.setAt(EventAt.B, "i32", (b ?? 0) | 0)
   if (c) record.setAt(EventAt.C, "i32", c)
-  if (bytes) record.blitAt(EventAt.Bytes, bytes, 0, bytes.length)
-  if (!context.platform.write(record) && context.unreported.length < MAX_UNREPORTED)
+  // The bytes follow in a write of their own: a copy of a long message would take heap that a board never needs.
+  if (context.platform.write(record)) {
+    if (bytes?.length) context.platform.write(bytes)
+  } else if (context.unreported.length < MAX_UNREPORTED) {
     context.unreported.push(record)
+    if (bytes?.length) context.unreported.push(copyOf(bytes, 0, bytes.length))
+  }
 }

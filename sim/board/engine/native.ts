@@ -85,12 +85,16 @@ export class NativeFirmware implements Firmware {
   private platform(): Platform {
     const { machine, meter } = this
     const key = Buffer.from(this.settings.key ?? "", "hex")
+    let isEventTail = false
     return {
       write: record => {
-        // A Send comes behind its Hold.
+        // A Send comes behind its Hold, and an Event's bytes in a write of their own.
         const isPair = record[RecordAt.Type] === RecordType.Hold && record.length > HoldAt.End
-        if (machine.cpu.metered) meter.record(isPair ? record.subarray(HoldAt.End) : record)
-        return machine.radio.write(record)
+        if (machine.cpu.metered && !isEventTail) meter.record(isPair ? record.subarray(HoldAt.End) : record)
+        const isTaken = machine.radio.write(record)
+        isEventTail =
+          isTaken && !isEventTail && record.length < RecordAt.Type + record.getAt(RecordAt.Length, "u16")
+        return isTaken
       },
       encrypt: (plain, nonce) => {
         meter.cipher(DEEDS.seal, plain.length)
