@@ -1,4 +1,4 @@
-// npm run bench -- [--quick] [NAME…]: each figure of docs/performance.md beside its yardstick, from one run.
+// npm run benchmark -- [--quick] [NAME…]: each figure of docs/performance.md beside its yardstick, from one run.
 
 import { parseArgs } from "node:util"
 import { footprint } from "./footprint/main.js"
@@ -7,9 +7,11 @@ import { reports1000, reports500, reports500OnVms, reportsWithFailures } from ".
 import { fields, refinements, routing } from "./routing.js"
 import { sensors } from "./sensors.js"
 import { simulator } from "./simulator.js"
+import { speed } from "./speed.js"
 import type { Benchmark } from "./table.js"
 
 const BENCHMARKS: Record<string, Benchmark> = {
+  speed,
   routing,
   fields,
   refinements,

@@ -2,7 +2,7 @@
 
 import type { NativeFirmware } from "../../sim/board/engine/native.js"
 import { defineScenario, RunError, Simulation } from "../../sim/index.js"
-import type { LinkMode } from "../../sim/scenario/types.js"
+import type { LinkMode, SettingValues } from "../../sim/scenario/types.js"
 import { MAX_COST } from "../../src/routing/mp.js"
 import { EVERYONE, FrameAt, TAG_BYTES } from "../../src/wire/frame.js"
 import { AdvertAt, Kind, MessageAt, newPacket, PacketAt, SeekAt } from "../../src/wire/packets.js"
@@ -27,9 +27,9 @@ export class Relay {
   readonly simulation: Simulation
   private spent = { steps: 0, allocations: 0, turns: 0 }
 
-  constructor(link: LinkMode, image = defaultImage()) {
+  constructor(link: LinkMode, image = defaultImage(), settings: SettingValues = {}) {
     const links = [1, 2].map(to => ({ from: SUBJECT, to, rssi: -60 }))
-    const scenario = defineScenario({ duration: 3600, engine: "native", link, links })
+    const scenario = defineScenario({ duration: 3600, engine: "native", link, links, settings })
     this.simulation = new Simulation(scenario, {
       firmware: ({ id }) => (id === SUBJECT ? subjectFirmware(scenario, image) : undefined),
     })
