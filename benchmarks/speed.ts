@@ -6,7 +6,7 @@ import { defineScenario, Simulation } from "../sim/index.js"
 import { HopAt, Kind } from "../src/wire/packets.js"
 import { duplicateRequestCost, PAYLOAD_BYTES, Relay, relayCost } from "./footprint/turns.js"
 import { goodputKbps, line } from "./link-modes.js"
-import { type Benchmark, median, printTable, upTo, verdict } from "./table.js"
+import { type Benchmark, mean, median, printTable, upTo, verdict } from "./table.js"
 
 const CHUNKS = 50
 
@@ -16,7 +16,7 @@ export const speed: Benchmark = quick => {
   const duplicate = duplicateRequestCost()
   const chain = { hops: 4, link: "broadcast", engine: "bytecode", bytes: PAYLOAD_BYTES } as const
   const hopMs = line({ ...chain, rate: 5 }).medianDelayMs / chain.hops
-  const kbps = goodputKbps(chain, [40, 45, 50, 55, 60, 70])
+  const kbps = mean(upTo(quick ? 1 : 3).map(seed => goodputKbps({ ...chain, seed }, [45, 50, 55, 60])))
   const gaps = seeds.map(gapWhenTheRelayDiesMs)
   const atMost = (name: string, target: number, measured: number, unit = ""): string[] => [
     name,

@@ -73,7 +73,7 @@ export function relayCost(link: LinkMode, image?: Buffer): Cost {
   return mean([cost], MESSAGES)
 }
 
-/** A request's second copy, from another neighbour and through the same first hop, after the relay has sent its own. */
+/** A request's later copy, from another neighbour and through the same first hop, after the relay has sent its own. */
 export function duplicateRequestCost(): Cost {
   const relay = new Relay("broadcast")
   const costs = upTo(20).map(id => {
@@ -88,6 +88,9 @@ export function duplicateRequestCost(): Cost {
     }
     relay.broadcast(1, copy(2, 2))
     relay.pass(0.5)
+    // This one brings the report on the relay's own copy, which is no part of a duplicate's cost.
+    relay.broadcast(1, copy(4, 1))
+    relay.pass(0.05)
     return relay.costOf(() => {
       relay.broadcast(2, copy(4, 1))
       relay.pass(0.02)

@@ -129,28 +129,29 @@ export class SendQueue {
         return this.giveUpIfSpent(outgoing, leastTries) ? this.next(leastTries) : outgoing
       if (outgoing.dueAt < wakeAt) wakeAt = outgoing.dueAt
     }
-    let outgoing = this.waiting
-    while (outgoing) {
-      const next = outgoing.next
-      const dueAt = outgoing.dueAt > this.pauseUntil ? outgoing.dueAt : this.pauseUntil
-      if (dueAt > now) {
-        if (dueAt < wakeAt) wakeAt = dueAt
+    // A full queue is mostly for the neighbour that has yet to answer, and is looked through at every turn.
+    const busy = this.tried && this.tried.to !== EVERYONE ? this.tried.to : -1
+    const isPaused = this.pauseUntil > now
+    for (let outgoing = isPaused ? null : this.waiting; outgoing; outgoing = outgoing.next) {
+      if (outgoing.to === busy) continue
+      if (outgoing.dueAt > now) {
+        if (outgoing.dueAt < wakeAt) wakeAt = outgoing.dueAt
       } else if (
         !unacknowledged ||
         outgoing.to === EVERYONE ||
         (unacknowledged < MAX_UNACKNOWLEDGED && !this.awaits(outgoing.to))
       ) {
         if (now - outgoing.dueAt <= this.policy.maxQueueMs || !this.policy.sheds(outgoing)) {
-          this.waiting = this.waiting === outgoing ? next : without(this.waiting as Outgoing, outgoing)
+          this.waiting =
+            this.waiting === outgoing ? outgoing.next : without(this.waiting as Outgoing, outgoing)
           outgoing.next = this.tried
           outgoing.since = now
           return (this.tried = outgoing)
         }
         this.context.drop(this.withdraw(outgoing), Reason.Stale)
       }
-      outgoing = next
     }
-    this.wakeAt = wakeAt
+    this.wakeAt = isPaused && this.waiting && this.pauseUntil < wakeAt ? this.pauseUntil : wakeAt
     return null
   }
 

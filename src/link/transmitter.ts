@@ -185,7 +185,7 @@ export class Transmitter {
     if (outgoing.tries === 1)
       this.ackWaitMs += (MIN_ACK_WAIT_MS + now - outgoing.since - this.ackWaitMs + 2) >> 2
     // That node, which we may not hear, sends next. Our next packet would collide with it at the neighbour.
-    if (passedOn) this.queue.pauseUntil = now + (this.ackWaitMs >> 1)
+    if (passedOn) this.queue.pauseUntil = now + ((this.ackWaitMs / 3) | 0)
     if (outgoing === this.inFlight) this.inFlight = null
     this.neighbours.acknowledged(row)
     this.queue.finish(outgoing)
