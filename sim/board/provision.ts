@@ -33,7 +33,7 @@ export function settingsOf(scenario: Scenario, node: NodeSpec): Settings {
     ...scenario.radio.defaults.settings,
     ...PROTOCOLS[scenario.protocol].settings,
     ...scenario.settings,
-    ...(isGateway(scenario, node.id) && { role: "sink" }),
+    ...(isGateway(scenario, node.id) && { role: "gateway" }),
     ...node.settings,
   }
 }

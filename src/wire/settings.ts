@@ -48,7 +48,8 @@ export interface Settings {
   firstSequence?: number
   benchHost?: string
   benchPort?: number
-  role?: "sensor" | "relay" | "sink"
+  /** The simulator gives "gateway" to the ends of its reporting flows: a sink that prints nothing. */
+  role?: "sensor" | "relay" | "sink" | "gateway"
   sink?: number
   reportMs?: number
   /** Such as "sht30,battery". The tools build the stock program with these; the board does not read it. */

@@ -14,7 +14,7 @@ import {
 } from "./packets.js"
 
 /** Batches that wait to be made safe. When full, a report gets no answer, and its sender tries again. */
-const MAX_WAITING = 8
+const MAX_WAITING = 6
 /** Senders are paced so that reports come this far apart on average, however many have a backlog. */
 const SLOT_MS = 60
 const MAX_PAUSE_MS = 60_000
