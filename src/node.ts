@@ -171,7 +171,7 @@ export class MeshNode implements RecordReader, Stack {
     const kind = packet[HopAt.Kind]
     const signal = this.listener.signal
     if (kind <= Kind.Flood) {
-      if (!(hasFlag(packet, Flag.Report) && this.collect(packet))) this.inbox.receive(packet)
+      if (!(hasFlag(packet, Flag.Report) && this.collect(packet))) this.inbox.receive(packet, neighbour)
     } else if (kind === Kind.Service) {
       for (const service of this.services) service.receive(packet, from, neighbour)
     } else if (kind === Kind.Receipt) {
@@ -261,7 +261,7 @@ export class MeshNode implements RecordReader, Stack {
       this.router.stack = this
       this.link = this.router.link
       this.outbox = new Outbox(context, this.router)
-      this.inbox = new Inbox(context, this.router, this.listener.deliver)
+      this.inbox = new Inbox(context, this.router, this.outbox.floods, this.listener.deliver)
       this.router.started()
     }
     this.link.radioReady()

@@ -5,7 +5,7 @@ import type { NativeFirmware } from "../../sim/board/engine/native.js"
 import { defineScenario, Simulation } from "../../sim/index.js"
 import { MAX_MESSAGE_BYTES } from "../../src/messaging/outbox.js"
 import type { MeshNode } from "../../src/node.js"
-import { MAX_SEARCHES } from "../../src/routing/discovery.js"
+import { MAX_SEARCHES } from "../../src/routing/searches.js"
 import { MAX_COST } from "../../src/routing/mp.js"
 import { EVERYONE } from "../../src/wire/frame.js"
 import {

@@ -92,7 +92,7 @@ export class Mesh {
     await this.submit(to, payload, true)
   }
 
-  /** Floods one frame's worth to every node within 16 hops, best effort, at most five times a second. */
+  /** Floods one frame's worth to every node within 35 hops, best effort, at most five times a second. */
   async sendToAll(payload: Buffer | string): Promise<void> {
     await this.submit(EVERYONE, payload, false)
   }
@@ -179,7 +179,7 @@ export class Mesh {
     const { context, outbox } = this.driver.node
     for (let waitedMs = 0; ; waitedMs += ROOM_POLL_MS) {
       context.now = this.driver.now()
-      const refusal = outbox.refusal(to, payload.length, reliable)
+      const refusal = outbox.makeRoom(to, payload.length, reliable)
       if (waitedMs >= ROOM_WAIT_MS || (refusal !== Reason.QueueFull && refusal !== Reason.RateLimited)) break
       this.driver.poll()
       await ds.sleep(ROOM_POLL_MS)

@@ -84,9 +84,9 @@ export class SendQueue {
     this.pool.take(sign * packetBytes(packet.length))
   }
 
-  /** When full, a routing packet pushes out the newest message that we relay; any other packet is dropped. */
+  /** When full, a routing packet pushes out the newest message that we relay; any other is dropped, unless it is ours. */
   add(to: number, packet: Buffer, delayMs: number): void {
-    if (!this.hasRoom() && !(isUrgent(packet) && this.makeRoom()))
+    if (!this.hasRoom() && !(isUrgent(packet) ? this.makeRoom() : this.isOurMessage(packet)))
       return this.context.drop(packet, Reason.QueueFull)
     const outgoing = this.spare ?? ({} as Outgoing)
     this.spare = null
@@ -207,6 +207,11 @@ export class SendQueue {
     outgoing.next = after
     if (before) before.next = outgoing
     else this.waiting = outgoing
+  }
+
+  /** The outbox found it room, which it keeps when it comes back from waiting for a route. */
+  private isOurMessage(packet: Buffer): boolean {
+    return kindOf(packet) === Kind.Data && originOf(packet) === this.context.id
   }
 
   /** Our own messages stay: their senders have been told that they are on their way. */

@@ -64,18 +64,24 @@ export class Table {
       }
     }
     if (lowest > limit) return 0
-    if (lowest > 0) {
+    this.reuse(row, key, keepUntil)
+    return row
+  }
+
+  /** Zeroes `row`, and gives it to a new key. */
+  reuse(row: number, key: number, keepUntil: number): void {
+    const rows = this.rows
+    if (this.keptUntil(row) > 0) {
       let link = bucketOf(rows.getAt(row, "i32"))
       while (rows.getAt(link, "u16") !== row) link = rows.getAt(link, "u16") + RowAt.Chain
       rows.setAt(link, "u16", rows.getAt(row + RowAt.Chain, "u16"))
     }
     const bucket = bucketOf(key)
-    rows.fillAt(row, size, 0)
+    rows.fillAt(row, this.rowBytes, 0)
     rows.setAt(row, "i32", key)
     rows.setAt(row + RowAt.Chain, "u16", rows.getAt(bucket, "u16"))
     rows.setAt(row + RowAt.KeepUntil, "u32", keepUntil)
     rows.setAt(bucket, "u16", row)
-    return row
   }
 }
 

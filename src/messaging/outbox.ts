@@ -1,79 +1,43 @@
 import type { Context } from "../link/context.js"
 import type { Router } from "../routing/router.js"
-import { primaryOf } from "../routing/routes.js"
 import { removeAt } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
 import { EVERYONE } from "../wire/frame.js"
-import {
-  Flag,
-  Kind,
-  MessageAt,
-  newPacket,
-  PacketAt,
-  PartAt,
-  ReceiptAt,
-  RELIABLE_ID,
-} from "../wire/packets.js"
-import { RELIABLE_LIFETIME_MS, WINDOW } from "./senders.js"
+import { idOf, Kind, MessageAt, newPacket, originOf, RELIABLE_ID } from "../wire/packets.js"
+import { Floods } from "./floods.js"
+import { bootOf, refusalOf, setBoot } from "./packets.js"
+import { ID_MASK, RELIABLE_LIFETIME_MS, WINDOW } from "./senders.js"
+import { bytesInAPart, onReceipt, PENDING, sendNextPart, type Settle, type Transfer } from "./transfer.js"
+
+export type { Settle }
 
 export const MAX_MESSAGE_BYTES = 4096
-/** A receipt has a bit for each. */
-export const MAX_PARTS = 30
 /** Reliable and many-part messages under way, and their bytes. When full, the caller is pushed back. */
 export const MAX_MESSAGES = 10
 export const MAX_OUTBOX_BYTES = 8192
+/** Beside those: messages for nodes that are asleep. When full, a further one fails. */
+export const MAX_POSTPONED = 16
 /** How long a caller that is pushed back keeps asking before it fails with "queueFull". */
 export const ROOM_WAIT_MS = 5000
 /** What a message's state takes of the pool. Its payload stays the program's own. */
-const STATE_BYTES = 220
-/** The last places go only to destinations that have a route, and no backlog. */
+const STATE_BYTES = 240
+/** The last places, and half of the bytes, go only to destinations that have a route, and no backlog. */
 const RESERVED = 2
-
-/** A reliable part leaves room for a trail of this many relays. */
-const TRAIL_RELAYS = 24
-/** Parts sent before the sender waits for a receipt. */
-const BURST = 4
-/**
- * A part gets this long for each hop before the next one follows it, up to `SHARED_HOPS`. Any sooner, and
- * the two would collide at a relay that hears both.
- */
-const HOP_GAP_MS = 8
-const SHARED_HOPS = 4
-/** How often a message that cannot go yet looks again. */
+/** A message that has lost its route keeps such a place for this long at least. */
+const GRACE_MS = 2000
+/** How often a message that cannot go yet looks again. One without a route must only keep its search alive. */
 const PAUSE_MS = 40
-/** The wait for a receipt: this much, and as much again for each hop and each part, doubling with each miss. */
-const RECEIPT_WAIT_MS = 400
-const HOP_WAIT_MS = 60
-const MAX_RECEIPT_WAIT_MS = 3000
-const FLOOD_HOPS = 16
+const SEEK_PAUSE_MS = 200
 const FLOOD_GAP_MS = 200
 
-/** Hears how a message ended: 0 if it was delivered or, for a best-effort one, has left. */
-export type Settle = (outcome: number) => void
-
-interface Message {
-  target: number
-  id: number
-  payload: Buffer
-  settle: Settle | null
-  /** A bit for each part that needs no more sending. */
-  parts: number
-  /** The parts of the burst under way, and how many they are. */
-  flying: number
-  burst: number
-  misses: number
-  dueAt: number
-  expiresAt: number
-  /** When a part first left; 0 until then. */
-  sentAt: number
-  /** What to report if time runs out. */
-  failure: Reason
-}
-
-/** The sending end: numbers messages, splits long ones, and repeats reliable ones until a receipt comes. */
+/** The sending end: numbers messages, decides which have room, and sees long and reliable ones through. */
 export class Outbox {
-  private readonly messages: Message[] = []
+  /** Random for each start, since a message's id means nothing without it. */
   readonly boot: number
+  readonly floods: Floods
+  private readonly messages: Transfer[] = []
+  /** Each goes back to `messages` at its `dueAt`. */
+  private readonly postponed: Transfer[] = []
   /** The last best-effort id, then the last reliable one. */
   private readonly ids: number[]
   private floodAt = 0
@@ -82,108 +46,63 @@ export class Outbox {
     private readonly context: Context,
     private readonly router: Router,
   ) {
+    this.floods = new Floods(context, router)
     this.boot = context.random(0x10000)
     this.ids = [context.random(RELIABLE_ID), context.random(RELIABLE_ID)]
   }
 
-  /** Why `send` would refuse this message just now, or 0. A route may make room, so it seeks one. */
-  refusal(target: number, bytes: number, reliable: boolean): number {
-    const { messages, router, context } = this
-    const fitsOne = bytes <= router.link.maxPacket - MessageAt.End
-    if (target !== (target & 0xffff) || target === context.id) return Reason.BadTarget
-    if (bytes > MAX_MESSAGE_BYTES) return Reason.TooLarge
-    if (target === EVERYONE) {
-      if (reliable) return Reason.BadTarget
-      if (!fitsOne) return Reason.TooLarge
-      if (context.now < this.floodAt) return Reason.RateLimited
+  /** Returns why `send` would refuse this message just now, or 0. If that is for want of room, works toward some. */
+  makeRoom(target: number, bytes: number, reliable: boolean): number {
+    const router = this.router
+    const refusal = this.refusal(target, bytes, reliable)
+    if (refusal !== Reason.QueueFull || target === EVERYONE) return refusal
+    if (router.hopsTo(target)) {
+      this.evictRouteless()
+    } else {
+      router.discovery.seek(target)
+      router.discovery.dropHopeless()
     }
-    if (fitsOne && !reliable) return router.queue.hasRoom() ? 0 : Reason.QueueFull
-    if (!router.queue.pool.canSpare(STATE_BYTES)) return Reason.QueueFull
-    let rivals = 0
-    for (const message of messages) {
-      bytes += message.payload.length
-      if (message.target !== target) continue
-      rivals++
-      const span = (this.ids[1] + 1 - message.id) & (RELIABLE_ID - 1)
-      if (reliable && message.id >= RELIABLE_ID && span >= WINDOW) return Reason.QueueFull
-    }
-    // Destinations that do not answer must leave room for those that do.
-    const route = router.routes.usable(target)
-    if (!route) router.discovery.seek(target)
-    const slots = route && rivals < RESERVED ? MAX_MESSAGES : MAX_MESSAGES - RESERVED
-    return messages.length >= slots || bytes > (route ? MAX_OUTBOX_BYTES : MAX_MESSAGE_BYTES)
-      ? Reason.QueueFull
-      : 0
+    return this.refusal(target, bytes, reliable)
   }
 
   /** Returns 0, and later calls `settle`; or returns the Reason for refusing. `payload` must not change till then. */
   send(target: number, payload: Buffer, reliable: boolean, settle: Settle | null): number {
-    const { context, router } = this
-    const size = payload.length
-    const refusal = this.refusal(target, size, reliable)
+    const context = this.context
+    const refusal = this.makeRoom(target, payload.length, reliable)
     if (refusal) {
-      context.note(Note.Refused, target, refusal, size)
+      context.note(Note.Refused, target, refusal, payload.length)
       return refusal
     }
-    const kind = reliable ? 1 : 0
-    this.ids[kind] = (this.ids[kind] + 1) & (RELIABLE_ID - 1)
-    const id = this.ids[kind] + kind * RELIABLE_ID
-    context.note(Note.Sent, target, id, size, payload)
-    if (reliable || size > router.link.maxPacket - MessageAt.End) {
-      const expiresAt = context.now + RELIABLE_LIFETIME_MS
-      const dueAt = context.after(0)
-      router.queue.pool.take(STATE_BYTES)
-      this.messages.push({
-        target,
-        id,
-        payload,
-        settle,
-        parts: 0,
-        flying: 0,
-        burst: 0,
-        misses: 0,
-        dueAt,
-        expiresAt,
-        sentAt: 0,
-        failure: Reason.NoRoute,
-      })
-      return 0
-    }
-    const packet = this.newPacket(
-      target === EVERYONE ? Kind.Flood : Kind.Data,
-      MessageAt.End + size,
-      target,
-      id,
-    )
-    packet.blitAt(MessageAt.End, payload, 0, size)
-    if (target === EVERYONE) {
-      this.floodAt = context.now + FLOOD_GAP_MS
-      packet[PacketAt.Ttl] = FLOOD_HOPS
-      router.queue.add(EVERYONE, packet, 0)
+    const series = reliable ? 1 : 0
+    this.ids[series] = (this.ids[series] + 1) & ID_MASK
+    const id = this.ids[series] + series * RELIABLE_ID
+    context.note(Note.Sent, target, id, payload.length, payload)
+    if (reliable || !this.fitsAFrame(payload.length)) {
+      this.begin(target, id, payload, settle)
     } else {
-      router.forward(packet, context.id)
+      this.sendWhole(target, id, payload)
+      if (settle) settle(0)
     }
-    if (settle) settle(0)
     return 0
   }
 
+  /** From the message's target or, if it is a refusal, from a relay. */
   onReceipt(receipt: Buffer): void {
-    const messages = this.messages
-    if (receipt.getAt(MessageAt.Boot, "u16") !== this.boot) return
-    for (let i = 0; i < messages.length; i++) {
-      const message = messages[i]
-      if (message.id !== receipt.getAt(PacketAt.Id, "u16")) continue
-      if (message.target !== receipt.getAt(PacketAt.Origin, "u16")) return
-      const refusal = receipt[ReceiptAt.Refusal]
-      const parts = receipt.getAt(ReceiptAt.Parts, "i32")
-      if (parts < 0) return this.settle(i, 0)
-      if (refusal === Reason.ReceiverRestarted) return this.settle(i, refusal)
-      if (parts & ~message.parts) {
-        message.misses = 0
+    if (bootOf(receipt) !== this.boot) return
+    for (const message of this.messages) {
+      if (message.id !== idOf(receipt) || (message.target !== originOf(receipt) && !refusalOf(receipt)))
+        continue
+      const outcome = onReceipt(this.context, message, receipt)
+      if (outcome !== PENDING) this.settle(this.messages, message, outcome)
+      return
+    }
+  }
+
+  /** There is now a route to `target`. */
+  resume(target: number): void {
+    for (const message of this.messages) {
+      if (message.target === target && message.failure === Reason.NoRoute)
         message.dueAt = this.context.after(0)
-      }
-      message.parts = parts
-      message.failure = refusal ? Reason.ReceiverBusy : Reason.Timeout
     }
   }
 
@@ -192,79 +111,181 @@ export class Outbox {
   }
 
   tick(): void {
-    const { context, messages } = this
+    const { context, messages, postponed } = this
+    this.floods.tick()
+    for (let i = 0; i < postponed.length; i++) {
+      if (!context.due(postponed[i].dueAt)) continue
+      messages.push(postponed[i])
+      removeAt(postponed, i--)
+    }
     for (let i = 0; i < messages.length; i++) {
       const message = messages[i]
-      if (context.due(message.expiresAt)) this.settle(i--, message.failure)
-      else if (context.due(message.dueAt) && this.sendPart(message)) this.settle(i--, 0)
+      let outcome = PENDING
+      if (context.due(message.expiresAt)) outcome = message.failure
+      else if (context.due(message.dueAt)) outcome = this.advance(message)
+      if (outcome === PENDING) continue
+      this.settle(messages, message, outcome)
+      i--
     }
   }
 
-  /** Ends every message with `reason`. */
+  /**
+   * `target` is asleep. Its messages rest for `delayMs`, and then start afresh. False if there are none.
+   *
+   * @devsWhenUsed
+   */
+  postpone(target: number, delayMs: number): boolean {
+    const { messages, postponed } = this
+    for (let i = 0; i < messages.length; i++) {
+      if (messages[i].target !== target) continue
+      if (postponed.length === MAX_POSTPONED) {
+        this.settle(messages, messages[i--], Reason.QueueFull)
+      } else {
+        postponed.push(messages[i])
+        removeAt(messages, i--)
+      }
+    }
+    let hasAny = false
+    for (const message of postponed) {
+      if (message.target !== target) continue
+      hasAny = true
+      message.dueAt = this.context.after(delayMs)
+      message.expiresAt = message.dueAt + RELIABLE_LIFETIME_MS
+      message.flying = message.burst = message.misses = message.doubts = message.bornAt = 0
+    }
+    return hasAny
+  }
+
+  /** Ends with `reason` every message for `target` or, if that is EVERYONE, for anyone. */
+  fail(target: number, reason: Reason): void {
+    for (const list of [this.messages, this.postponed]) {
+      for (let i = 0; i < list.length; i++) {
+        if (target === EVERYONE || list[i].target === target) this.settle(list, list[i--], reason)
+      }
+    }
+  }
+
   abandon(reason: Reason): void {
-    while (this.messages.length > 0) this.settle(0, reason)
+    this.fail(EVERYONE, reason)
   }
 
-  /** Sends the next part that is missing. True if a best-effort message has now left whole. */
-  private sendPart(message: Message): boolean {
-    const { context, router } = this
-    const { target, id, payload } = message
-    const route = router.routes.usable(target)
-    if (!route) router.discovery.seek(target)
-    const reliable = id >= RELIABLE_ID
-    const partBytes = router.link.maxPacket - PartAt.End - (reliable ? 2 * TRAIL_RELAYS : 0)
-    const total = payload.length
-    // Long messages to one node go in turn. Together they would only collide, and overflow the relays.
-    const waits =
-      total > partBytes &&
-      this.messages.find(other => other.target === target && other.payload.length > partBytes) !== message
-    if (!route || waits || router.queue.frames + 2 > router.queue.capacity || !router.queue.hasRoom()) {
-      if (message.sentAt === 0) message.failure = route ? Reason.QueueFull : Reason.NoRoute
-      message.dueAt = context.after(PAUSE_MS)
-      return false
-    }
-    const hops = router.routes.hops(primaryOf(route))
-    const missing = ((1 << Math.max(1, Math.ceil(total / partBytes))) - 1) & ~(message.parts | message.flying)
-    if (message.sentAt === 0) {
-      message.sentAt = context.now
-      message.failure = Reason.Timeout
-    }
-    // If a late receipt has left nothing to send, the first part goes again, to ask for another.
-    let index = 0
-    while (missing && !(missing & (1 << index))) index++
-    const isLast = missing >> index <= 1 || (reliable && message.burst + 1 === BURST)
-    const size = Math.min(partBytes, total - index * partBytes)
-    const packet = this.newPacket(Kind.Data, PartAt.End + size, target, id)
-    packet[PacketAt.Flags] = reliable && isLast ? Flag.Parted | Flag.Trailed : Flag.Parted
-    packet.setAt(PartAt.Age, "u16", message.sentAt & 0xffff)
-    packet.setAt(PartAt.MessageBytes, "u16", total)
-    packet.setAt(PartAt.PartBytes, "u16", partBytes)
-    packet[PartAt.Index] = index
-    packet.blitAt(PartAt.End, payload, index * partBytes, size)
-    router.forward(packet, context.id)
+  /** Whether no message is under way. */
+  isIdle(): boolean {
+    return this.messages.length === 0
+  }
 
-    message.flying |= 1 << index
-    message.burst++
-    let waitMs = HOP_GAP_MS * Math.min(hops + 1, SHARED_HOPS)
-    if (isLast) {
-      if (!reliable) return true
-      const firstWaitMs = RECEIPT_WAIT_MS + HOP_WAIT_MS * (hops + message.burst)
-      waitMs = Math.min(firstWaitMs << Math.min(message.misses++, 3), MAX_RECEIPT_WAIT_MS)
-      message.flying = message.burst = 0
+  private refusal(target: number, bytes: number, reliable: boolean): number {
+    const { router, context } = this
+    if (target !== (target & 0xffff) || target === context.id) return Reason.BadTarget
+    if (bytes > MAX_MESSAGE_BYTES) return Reason.TooLarge
+    if (target === EVERYONE) {
+      if (reliable) return Reason.BadTarget
+      if (!this.fitsAFrame(bytes)) return Reason.TooLarge
+      if (context.now < this.floodAt) return Reason.RateLimited
     }
-    message.dueAt = context.after(waitMs + context.random(waitMs >> 2))
+    const isRouted = target === EVERYONE || router.hopsTo(target) > 0
+    let hasRoom: boolean
+    if (reliable || !this.fitsAFrame(bytes)) hasRoom = this.hasPlace(target, bytes, reliable, isRouted)
+    else hasRoom = isRouted ? router.queue.hasRoom() : router.discovery.canHold()
+    return hasRoom ? 0 : Reason.QueueFull
+  }
+
+  /** Destinations that do not answer must leave room for those that do. */
+  private hasPlace(target: number, bytes: number, reliable: boolean, isRouted: boolean): boolean {
+    let rivals = 0
+    for (const message of this.messages) {
+      bytes += message.payload.length
+      if (message.target !== target) continue
+      rivals++
+      const span = (this.ids[1] + 1 - message.id) & ID_MASK
+      if (reliable && message.id >= RELIABLE_ID && span >= WINDOW) return false
+    }
+    return (
+      this.messages.length < MAX_MESSAGES - (isRouted && rivals < RESERVED ? 0 : RESERVED) &&
+      bytes <= (isRouted ? MAX_OUTBOX_BYTES : MAX_MESSAGE_BYTES) &&
+      this.router.queue.pool.canSpare(STATE_BYTES)
+    )
+  }
+
+  /** If messages whose routes have died sit in the reserved room, the oldest of them fails now. */
+  private evictRouteless(): void {
+    let oldest: Transfer | null = null
+    let count = 0
+    let bytes = 0
+    for (const message of this.messages) {
+      if (message.failure !== Reason.NoRoute) continue
+      if (!oldest) oldest = message
+      count++
+      bytes += message.payload.length
+    }
+    if (!oldest || oldest.expiresAt - this.context.now > RELIABLE_LIFETIME_MS - GRACE_MS) return
+    if (count > MAX_MESSAGES - RESERVED || bytes > MAX_MESSAGE_BYTES)
+      this.settle(this.messages, oldest, Reason.NoRoute)
+  }
+
+  private sendWhole(target: number, id: number, payload: Buffer): void {
+    const context = this.context
+    const kind = target === EVERYONE ? Kind.Flood : Kind.Data
+    const packet = newPacket(kind, MessageAt.End + payload.length, context.id, target, id)
+    setBoot(packet, this.boot)
+    packet.blitAt(MessageAt.End, payload, 0, payload.length)
+    if (kind === Kind.Data) return this.router.forward(packet, context.id)
+    this.floodAt = context.now + FLOOD_GAP_MS
+    this.floods.send(packet, 0)
+  }
+
+  private begin(target: number, id: number, payload: Buffer, settle: Settle | null): void {
+    this.router.queue.pool.take(STATE_BYTES)
+    this.messages.push({
+      target,
+      id,
+      payload,
+      settle,
+      parts: 0,
+      flying: 0,
+      burst: 0,
+      misses: 0,
+      doubts: 0,
+      dueAt: this.context.after(0),
+      expiresAt: this.context.now + RELIABLE_LIFETIME_MS,
+      bornAt: 0,
+      failure: Reason.QueueFull,
+    })
+  }
+
+  /** Sends the message's next part, if it has a route and room. */
+  private advance(message: Transfer): number {
+    const { context, router } = this
+    const queue = router.queue
+    const hops = router.hopsTo(message.target)
+    if (hops && queue.hasRoom() && queue.frames + 2 <= queue.capacity && !this.awaitsItsTurn(message))
+      return sendNextPart(router, message, this.boot, hops)
+    if (!hops) router.discovery.seek(message.target)
+    message.failure = hops ? Reason.QueueFull : Reason.NoRoute
+    message.dueAt = context.after(hops ? PAUSE_MS : SEEK_PAUSE_MS)
+    return PENDING
+  }
+
+  /** Long messages to one node go in turn. Together they would only collide, and overflow the relays. */
+  private awaitsItsTurn(message: Transfer): boolean {
+    const partBytes = bytesInAPart(this.router, message.id)
+    if (message.payload.length <= partBytes) return false
+    for (const other of this.messages) {
+      if (other.target === message.target && other.payload.length > partBytes) return other !== message
+    }
     return false
   }
 
-  private newPacket(kind: Kind, size: number, target: number, id: number): Buffer {
-    const packet = newPacket(kind, size, this.context.id, target, id)
-    packet.setAt(MessageAt.Boot, "u16", this.boot)
-    return packet
+  private fitsAFrame(bytes: number): boolean {
+    return bytes <= this.router.link.maxPacket - MessageAt.End
   }
 
-  private settle(index: number, outcome: number): void {
-    const { target, id, settle } = this.messages[index]
-    removeAt(this.messages, index)
+  private settle(list: Transfer[], message: Transfer, outcome: number): void {
+    const { target, id, settle } = message
+    // Only a message that cannot have arrived is said to have had no route, or no room.
+    if (message.doubts > 0 && (outcome === Reason.NoRoute || outcome === Reason.QueueFull))
+      outcome = Reason.Timeout
+    removeAt(list, list.indexOf(message))
     this.router.queue.pool.give(STATE_BYTES)
     if (id >= RELIABLE_ID) this.context.note(Note.Settled, target, id, outcome)
     else if (outcome) this.context.note(Note.Dropped, this.context.id, id, outcome)

@@ -1,10 +1,11 @@
 import type { Context } from "../link/context.js"
-import { FIRST_ROW, RowAt, Table } from "../link/table.js"
+import { FIRST_ROW, Table } from "../link/table.js"
 import { Reason } from "../wire/events.js"
-import { MessageAt, PacketAt, RELIABLE_ID } from "../wire/packets.js"
+import { hasAge, idOf, originOf, RELIABLE_ID } from "../wire/packets.js"
 import { DEFAULT_SENDERS } from "../wire/settings.js"
+import { birthOf, isReliable, seriesOf } from "./packets.js"
 
-export const enum SenderAt {
+const enum SenderAt {
   HighestId = 10,
   /** Bit n is set if the message n before the highest has been delivered. */
   Window = 12,
@@ -21,65 +22,107 @@ export const RELIABLE_LIFETIME_MS = 30_000
 const LINGER_MS = 6000
 /** After this much more, the sender may have used up its ids on other nodes, and the window means nothing. */
 const FORGET_MS = 30_000
-const ID_MASK = 0x7fff
+/** A part's age leaves out its time on the air and in radios, which over 35 hops is less than this. */
+const AGE_ERROR_MS = 2000
+export const ID_MASK = RELIABLE_ID - 1
 const ALL_BITS = 0x3fffffff
 
 export const DUPLICATE = -1
 
-export type DuplicateFilter = Pick<Senders, "check">
+/** Sees to it that no message is delivered twice. */
+export interface DuplicateFilter {
+  /** Makes room to remember a packet's message. Returns 0 if it is new, DUPLICATE, or why it cannot be taken. */
+  admit(packet: Buffer): number
+  /** The message just admitted has been delivered. */
+  remember(packet: Buffer): void
+}
 
 /**
- * Which messages each sender's boot has already delivered here. A row is never given up while a copy
- * could still come; when all are that young, a new sender is turned away, so no message is ever seen twice.
+ * Which messages each sender's boot has already delivered here. A full table gives up the reliable sender that
+ * was heard longest ago, and from then on takes no message old enough to be one of that sender's retries. So
+ * its size limits how late a retry may come, and not how many may send.
  */
-export class Senders extends Table {
+export class Senders extends Table implements DuplicateFilter {
+  /** A reliable message that was born before this may have been delivered and forgotten. */
+  private horizon = -Infinity
+
   constructor(private readonly context: Context) {
     super(context.settings.maxSenders ?? DEFAULT_SENDERS, SenderAt.End)
   }
 
-  /** 0 if the packet's message is new, DUPLICATE, or why it cannot be taken. With `mark`, it is new no more. */
-  check(packet: Buffer, mark: boolean): number {
-    const rows = this.rows
-    const now = this.context.now
-    const origin = packet.getAt(PacketAt.Origin, "u16")
-    const id = packet.getAt(PacketAt.Id, "u16")
-    const reliable = id >= RELIABLE_ID
-    const key = (origin << 16) | (packet.getAt(MessageAt.Boot, "u16") & 0xfffe) | (reliable ? 1 : 0)
-    let row = this.find(key)
-    if (!row) {
-      row = this.claim(key, now, now)
-      if (!row) return Reason.ReceiverBusy
-      this.noteRivals(key)
-    }
-    const idle = rows.getAt(row + RowAt.KeepUntil, "u32") + FORGET_MS <= now
-    const behind = (rows.getAt(row + SenderAt.HighestId, "u16") - id) & ID_MASK
-    let window = idle ? 0 : rows.getAt(row + SenderAt.Window, "i32")
-    if (window && behind < WINDOW) {
-      if (window & (1 << behind)) return DUPLICATE
-      window |= 1 << behind
-    } else if (window && behind <= ID_MASK >> 1) {
-      return Reason.Late
-    } else if (mark) {
-      const ahead = -behind & ID_MASK
-      window = (ahead < WINDOW ? (window << ahead) & ALL_BITS : 0) | 1
-      rows.setAt(row + SenderAt.HighestId, "u16", id)
-    }
-    if (!mark) return 0
-    rows.setAt(row + SenderAt.Window, "i32", window)
-    rows.setAt(row + RowAt.KeepUntil, "u32", now + LINGER_MS + (reliable ? RELIABLE_LIFETIME_MS : 0))
-    // A boot that goes on sending long after its successor appeared is another board.
-    const rivalAt = rows.getAt(row + SenderAt.RivalAt, "u16")
-    if (rivalAt && ((this.seconds() - rivalAt) & 0xffff) > LINGER_MS >> 10) this.context.noteConflict(origin)
-    return 0
+  admit(packet: Buffer): number {
+    const context = this.context
+    const sender = this.find(seriesOf(packet)) || this.enter(seriesOf(packet))
+    if (!sender) return Reason.ReceiverBusy
+    const behind = this.behind(sender, packet)
+    const isIdle = this.keptUntil(sender) + FORGET_MS <= context.now
+    // Messages to a node that sleeps are put off, so their retries can come at any time.
+    if (behind < WINDOW && this.window(sender) & (1 << behind) && (!isIdle || context.sleptMs > 0))
+      return DUPLICATE
+    if (isIdle) this.setWindow(sender, 0)
+    if (this.window(sender) && behind >= WINDOW && behind <= ID_MASK >> 1) return Reason.Late
+    return isReliable(packet) && hasAge(packet) && birthOf(packet, context.now) < this.horizon
+      ? Reason.Late
+      : 0
   }
 
-  private noteRivals(key: number): void {
-    const rows = this.rows
-    const end = rows.length
-    for (let row = FIRST_ROW; row < end; row += SenderAt.End) {
-      const difference = rows.getAt(row, "i32") ^ key
-      if (difference > 1 && difference <= 0xffff) rows.setAt(row + SenderAt.RivalAt, "u16", this.seconds())
+  remember(packet: Buffer): void {
+    const { context, rows } = this
+    const sender = this.find(seriesOf(packet))
+    const behind = this.behind(sender, packet)
+    const window = this.window(sender)
+    if (window && behind < WINDOW) {
+      this.setWindow(sender, window | (1 << behind))
+    } else {
+      const ahead = -behind & ID_MASK
+      this.setWindow(sender, (ahead < WINDOW ? (window << ahead) & ALL_BITS : 0) | 1)
+      rows.setAt(sender + SenderAt.HighestId, "u16", idOf(packet))
     }
+    this.keepUntil(sender, context.now + LINGER_MS + (isReliable(packet) ? RELIABLE_LIFETIME_MS : 0))
+    // A boot that goes on sending long after its successor appeared is another board.
+    const rivalAt = rows.getAt(sender + SenderAt.RivalAt, "u16")
+    if (rivalAt && ((this.seconds() - rivalAt) & 0xffff) > LINGER_MS >> 10)
+      context.noteConflict(originOf(packet))
+  }
+
+  highestId(sender: number): number {
+    return this.rows.getAt(sender + SenderAt.HighestId, "u16")
+  }
+
+  /** A row for a new series: one that has run out, or else the oldest reliable one; 0 if copies of all may linger. */
+  private enter(series: number): number {
+    const { rows } = this
+    const now = this.context.now
+    const end = rows.length
+    let oldest = 0
+    let oldestUntil = now + RELIABLE_LIFETIME_MS
+    for (let sender = FIRST_ROW; sender < end; sender += SenderAt.End) {
+      const until = this.keptUntil(sender)
+      const key = this.keyOf(sender)
+      if (until < oldestUntil && (key & 1 || until <= now)) {
+        oldest = sender
+        oldestUntil = until
+      }
+      if (until === 0) break
+      if ((key ^ series) >> 16 === 0 && (key ^ series) > 1)
+        rows.setAt(sender + SenderAt.RivalAt, "u16", this.seconds())
+    }
+    if (!oldest) return 0
+    if (oldestUntil > now) this.horizon = oldestUntil - RELIABLE_LIFETIME_MS - LINGER_MS + AGE_ERROR_MS
+    this.reuse(oldest, series, now)
+    return oldest
+  }
+
+  private behind(sender: number, packet: Buffer): number {
+    return (this.highestId(sender) - idOf(packet)) & ID_MASK
+  }
+
+  private window(sender: number): number {
+    return this.rows.getAt(sender + SenderAt.Window, "i32")
+  }
+
+  private setWindow(sender: number, window: number): void {
+    this.rows.setAt(sender + SenderAt.Window, "i32", window)
   }
 
   private seconds(): number {

@@ -1,15 +1,15 @@
 import type { Context } from "../link/context.js"
-import { RowAt, Table } from "../link/table.js"
+import { Table } from "../link/table.js"
 import { Reason } from "../wire/events.js"
-import { MessageAt, PacketAt, RELIABLE_ID } from "../wire/packets.js"
-import { SenderAt, Senders } from "./senders.js"
+import { idOf } from "../wire/packets.js"
+import { isReliable, seriesOf } from "./packets.js"
+import { type DuplicateFilter, ID_MASK, Senders } from "./senders.js"
 
 /** When all have been heard within `KEEP_MS`, a further sender gets no row, and its stragglers are dropped. */
 const MAX_SENDERS = 16
 const KEEP_MS = 30_000
 /** Ids remembered for each sender: 25 s of ten messages a second. It must divide the number of ids. */
 const SPAN = 256
-const ID_MASK = RELIABLE_ID - 1
 
 const enum StragglerAt {
   HighestId = 10,
@@ -22,7 +22,7 @@ const enum StragglerAt {
  * The best-effort messages that have yet to come from each sender, far behind the window of `Senders`. A relay may
  * hold some for many seconds while it repairs a route, and later ones go another way.
  */
-export class Stragglers extends Table {
+export class Stragglers extends Table implements DuplicateFilter {
   private readonly senders: Senders
 
   constructor(private readonly context: Context) {
@@ -30,16 +30,17 @@ export class Stragglers extends Table {
     this.senders = new Senders(context)
   }
 
-  /** As `Senders.check`, but a late message that is still awaited is new. */
-  check(packet: Buffer, mark: boolean): number {
+  /** As `Senders` does, but a late message that is still awaited is new. */
+  admit(packet: Buffer): number {
+    const verdict = this.senders.admit(packet)
+    return verdict === Reason.Late && this.awaits(seriesOf(packet), idOf(packet)) ? 0 : verdict
+  }
+
+  remember(packet: Buffer): void {
     const senders = this.senders
-    const outcome = senders.check(packet, mark)
-    const id = packet.getAt(PacketAt.Id, "u16")
-    if (id >= RELIABLE_ID) return outcome
-    const key = (packet.getAt(PacketAt.Origin, "u16") << 16) | (packet.getAt(MessageAt.Boot, "u16") & 0xfffe)
-    if (outcome && !(outcome === Reason.Late && this.awaits(key, id))) return outcome
-    if (mark) this.arrived(key, id, senders.rows.getAt(senders.find(key) + SenderAt.HighestId, "u16"))
-    return 0
+    if (!senders.admit(packet)) senders.remember(packet)
+    const series = seriesOf(packet)
+    if (!isReliable(packet)) this.arrived(series, idOf(packet), senders.highestId(senders.find(series)))
   }
 
   /** Whether the message has certainly not been delivered. */
@@ -59,7 +60,7 @@ export class Stragglers extends Table {
       if (!row) return
       rows.setAt(row + StragglerAt.HighestId, "u16", highestId)
     }
-    rows.setAt(row + RowAt.KeepUntil, "u32", now + KEEP_MS)
+    this.keepUntil(row, now + KEEP_MS)
     if (this.behind(row, id) > ID_MASK >> 1) this.advance(row, id)
     if (this.behind(row, id) < SPAN) rows[byteOf(row, id)] &= ~(1 << (id & 7))
   }

@@ -1,125 +1,149 @@
 import type { Context } from "../link/context.js"
-import type { SendQueue } from "../link/send-queue.js"
 import { removeAt } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
-import { targetOf } from "../wire/packets.js"
+import { Kind, kindOf, originOf, targetOf } from "../wire/packets.js"
+import type { Router } from "./router.js"
+import { Searches } from "./searches.js"
 
-/** Destinations sought at once. When full, the one with the most failed attempts goes. */
-export const MAX_SEARCHES = 8
-/** A node may send this many requests at once, and then one in each `requestGapMs`. */
+/**
+ * A node may send this many unanswered requests at once, and then one in each `requestGapMs`. Retries get only
+ * half, so that destinations which are gone do not hold up a new search.
+ */
 const REQUEST_BURST = 10
-
-export interface Search {
-  target: number
-  attempts: number
-  dueAt: number
-  /** Whether anyone has asked for the route since the last attempt. */
-  wanted: boolean
-}
-
-/** What discovery leaves to the protocol. */
-export interface Seeker {
-  /** How long a packet may wait for a route. */
-  readonly maxWaitMs: number
-  readonly requestGapMs: number
-  /** Set on a node that seeks nothing itself. */
-  readonly uplink: unknown
-  /** Sends attempt number `attempt`, from 0. Returns how long to wait for a reply, or 0 to give up. */
-  request(target: number, attempt: number): number
-  forward(packet: Buffer, from: number): void
-}
+/** A destination that has not answered this many attempts is taken to be gone, if its packets' room is wanted. */
+const HOPELESS_ATTEMPTS = 3
 
 /** When to ask for routes, and the packets that wait for them. */
 export class Discovery {
-  private readonly searches: Search[] = []
+  readonly searches = new Searches()
   protected readonly held: Buffer[] = []
   protected readonly heldUntil: number[] = []
+  /** No search needs anything before this. It is Infinity when there is none. */
+  private dueAt = Infinity
   /** The rate limit's clock, which each request moves on. */
   private spentUntil = 0
 
   constructor(
     protected readonly context: Context,
-    protected readonly queue: SendQueue,
-    protected readonly seeker: Seeker,
+    protected readonly router: Router,
   ) {}
-
-  searchFor(target: number): Search | null {
-    for (const search of this.searches) if (search.target === target) return search
-    return null
-  }
 
   /** Starts a search, or keeps one going. */
   seek(target: number): void {
-    if (this.seeker.uplink) return
     const searches = this.searches
-    const running = this.searchFor(target)
-    if (running) {
-      running.wanted = true
-      return
+    if (this.router.uplink) return
+    let search = searches.toward(target)
+    if (!search) {
+      search = searches.begin(target)
+      this.hasten(search)
     }
-    if (searches.length === MAX_SEARCHES) {
-      let worst = 0
-      for (let i = 1; i < MAX_SEARCHES; i++) if (searches[i].attempts > searches[worst].attempts) worst = i
-      removeAt(searches, worst)
-    }
-    searches.push({ target, attempts: 0, dueAt: this.context.after(0), wanted: true })
+    searches.setWanted(search, true)
   }
 
-  /**
-   * Keeps a packet until its route is found. Such packets may fill three quarters of the send queue's
-   * room; then the oldest for the same target goes or, if there is none, the oldest of all.
-   */
+  /** Waiting packets may fill three quarters of the send queue's room. */
+  canHold(): boolean {
+    const { held } = this
+    const queue = this.router.queue
+    return (
+      4 * held.length < 3 * queue.capacity &&
+      queue.hasRoom() &&
+      (held.length === 0 || !queue.pool.hasLessThan(4))
+    )
+  }
+
+  /** Keeps a packet until its route is found. A message of our own always stays: the outbox has found it room. */
   hold(packet: Buffer): void {
-    const { held, queue, context } = this
-    const target = targetOf(packet)
-    this.seek(target)
-    if (
-      4 * held.length >= 3 * queue.capacity ||
-      !queue.hasRoom() ||
-      (held.length > 0 && queue.pool.hasLessThan(4))
-    ) {
-      if (held.length === 0) return context.drop(packet, Reason.QueueFull)
-      context.drop(this.take(Math.max(0, this.firstHeld(target))), Reason.NoRoute)
+    const context = this.context
+    this.seek(targetOf(packet))
+    if (originOf(packet) !== context.id || kindOf(packet) !== Kind.Data) {
+      this.dropHopeless()
+      if (!this.canHold()) return context.drop(packet, Reason.QueueFull)
     }
-    held.push(packet)
-    this.heldUntil.push(context.after(this.seeker.maxWaitMs))
-    queue.account(packet, 1)
+    this.held.push(packet)
+    this.heldUntil.push(context.after(this.router.maxWaitMs))
+    this.router.queue.account(packet, 1)
+  }
+
+  /** Gives up the oldest packets whose destinations seem to be gone, until there is room for another. */
+  dropHopeless(): void {
+    const { held, searches } = this
+    for (let i = 0; i < held.length && !this.canHold(); i++) {
+      const search = searches.toward(targetOf(held[i]))
+      if (!search || searches.attempts(search) > HOPELESS_ATTEMPTS)
+        this.context.drop(this.take(i--), Reason.NoRoute)
+    }
   }
 
   /** There is now a route to `target`. */
   found(target: number): void {
-    // The rate limit is for requests that go unanswered.
-    if (this.searchFor(target)) this.spentUntil -= this.seeker.requestGapMs
-    this.end(target, true)
+    if (this.dueAt === Infinity) return
+    const search = this.searches.toward(target)
+    if (search) {
+      // The rate limit is for requests that go unanswered.
+      this.spentUntil -= this.router.requestGapMs
+      this.searches.end(search)
+      this.dueAt = this.context.after(0)
+      this.router.stack.outbox.resume(target)
+    }
+    this.release(target, true)
   }
 
   tick(): void {
-    const { context, searches, seeker } = this
+    const { context, searches } = this
     while (this.held.length > 0 && context.due(this.heldUntil[0])) context.drop(this.take(0), Reason.NoRoute)
-    for (let i = searches.length - 1; i >= 0; i--) {
-      const search = searches[i]
-      if (!context.due(search.dueAt)) continue
-      if (!search.wanted && this.firstHeld(search.target) < 0) {
-        removeAt(searches, i)
-      } else if (context.due(this.spentUntil - REQUEST_BURST * seeker.requestGapMs)) {
-        this.spentUntil = Math.max(this.spentUntil, context.now) + seeker.requestGapMs
-        if (search.attempts === 0) context.note(Note.Discovery, search.target)
-        const waitMs = seeker.request(search.target, search.attempts)
-        search.attempts++
-        search.wanted = false
-        if (waitMs > 0) search.dueAt = context.after(waitMs)
-        else this.end(search.target, false)
-      }
+    if (!context.due(this.dueAt)) return
+    this.dueAt = Infinity
+    for (let search = searches.following(0); search; search = searches.following(search)) {
+      const dueAt = context.due(searches.dueAt(search)) ? this.pursue(search) : searches.dueAt(search)
+      if (dueAt < this.dueAt) this.dueAt = dueAt
     }
   }
 
-  private end(target: number, found: boolean): void {
-    const searches = this.searches
-    for (let i = searches.length - 1; i >= 0; i--) if (searches[i].target === target) removeAt(searches, i)
+  protected hasten(search: number): void {
+    this.dueAt = this.context.after(0)
+    this.searches.setDueAt(search, this.dueAt)
+  }
+
+  protected take(index: number): Buffer {
+    const packet = this.held[index]
+    removeAt(this.held, index)
+    removeAt(this.heldUntil, index)
+    this.router.queue.account(packet, -1)
+    return packet
+  }
+
+  /** Makes a search's next attempt, if it is still wanted and the rate limit allows. Returns when to look again. */
+  private pursue(search: number): number {
+    const { context, router, searches } = this
+    const target = searches.target(search)
+    const attempt = searches.attempts(search)
+    const isWanted = searches.isWanted(search) || this.firstHeld(target) >= 0
+    let waitMs = isWanted ? router.sharedWaitMs(target, attempt) : 0
+    if (isWanted && !waitMs) {
+      const allowedAt =
+        this.spentUntil - (attempt > 0 ? REQUEST_BURST >> 1 : REQUEST_BURST) * router.requestGapMs
+      if (!context.due(allowedAt)) return allowedAt
+      this.spentUntil = Math.max(this.spentUntil, context.now) + router.requestGapMs
+      if (attempt === 0) context.note(Note.Discovery, target)
+      waitMs = router.request(target, attempt)
+    }
+    if (waitMs <= 0) {
+      searches.end(search)
+      this.release(target, false)
+      return Infinity
+    }
+    searches.countAttempt(search)
+    searches.setWanted(search, false)
+    searches.setDueAt(search, context.after(waitMs))
+    return searches.dueAt(search)
+  }
+
+  /** Sends on, or gives up, the packets that wait for `target`. */
+  private release(target: number, isFound: boolean): void {
     for (let left = this.held.length; left > 0; left--) {
       const index = this.firstHeld(target)
       if (index < 0) return
-      if (found) this.seeker.forward(this.take(index), this.context.id)
+      if (isFound) this.router.forward(this.take(index), this.context.id)
       else this.context.drop(this.take(index), Reason.NoRoute)
     }
   }
@@ -128,13 +152,5 @@ export class Discovery {
     const held = this.held
     for (let i = 0; i < held.length; i++) if (targetOf(held[i]) === target) return i
     return -1
-  }
-
-  protected take(index: number): Buffer {
-    const packet = this.held[index]
-    removeAt(this.held, index)
-    removeAt(this.heldUntil, index)
-    this.queue.account(packet, -1)
-    return packet
   }
 }

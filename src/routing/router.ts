@@ -22,7 +22,7 @@ import {
 } from "../wire/packets.js"
 import { ReadyFlag } from "../wire/records.js"
 import { setSequence } from "./adverts.js"
-import { Discovery, type Seeker } from "./discovery.js"
+import { Discovery } from "./discovery.js"
 import { paperLinkCost } from "./mp.js"
 import { isCargo, isReport, recordRssi, relayAt, withoutTrail } from "./packets.js"
 import { primaryOf, type Routes } from "./routes.js"
@@ -40,7 +40,7 @@ export type Protocol = (context: Context, ready: Buffer) => Router
  * none. A protocol fills in how paths are found and what happens when they break. DeviceScript has no
  * `super.method()`, so whatever an override may fall back on is a function of its own.
  */
-export abstract class Router implements LinkListener, Seeker {
+export abstract class Router implements LinkListener {
   readonly routes: Routes
   readonly link: Link
   readonly queue: SendQueue
@@ -56,6 +56,7 @@ export abstract class Router implements LinkListener, Seeker {
   sequence: number
   /** How long a route lasts after its last use. ns-2's ACTIVE_ROUTE_TIMEOUT. */
   lifetimeMs = 10_000
+  /** How long a packet may wait for a route, and for the air. */
   maxWaitMs = 30_000
   maxQueueMs = 30_000
   /** RREQ_RATELIMIT of RFC 3561. */
@@ -70,7 +71,7 @@ export abstract class Router implements LinkListener, Seeker {
     this.link = new Link(context, this, ready)
     this.queue = this.link.queue
     this.relays = !context.settings.leaf
-    this.discovery = new Discovery(context, this.queue, this)
+    this.discovery = new Discovery(context, this)
     this.sequence = context.settings.firstSequence ?? context.random(SEQUENCE_MASK)
   }
 
@@ -79,6 +80,7 @@ export abstract class Router implements LinkListener, Seeker {
   /** Takes a routing packet: one of kind Heartbeat or above. */
   abstract control(packet: Buffer, from: number, neighbour: number): void
 
+  /** Sends attempt number `attempt`, from 0. Returns how long to wait for a reply, or 0 to give up. */
   abstract request(target: number, attempt: number): number
 
   /** Cargo has come from a neighbour, whether it ends here or not. */
@@ -101,6 +103,11 @@ export abstract class Router implements LinkListener, Seeker {
   /** Floods a request that gives all who hear it paths to this node. False if the protocol has no such thing. */
   announce(_target: number, _ttl: number, _flags: number): boolean {
     return false
+  }
+
+  /** If a request that is already on its way can serve as this attempt: how long to wait for it. Otherwise 0. */
+  sharedWaitMs(_target: number, _attempt: number): number {
+    return 0
   }
 
   persists(_outgoing: Outgoing): boolean {

@@ -6,7 +6,7 @@ import { NOBODY } from "../wire/frame.js"
 import { labelOf, originOf } from "../wire/packets.js"
 import { ReadyFlag } from "../wire/records.js"
 import { hopsOf, sequenceOf } from "./adverts.js"
-import { isNewer } from "./sequence.js"
+import { isNewer, isOtherBoot } from "./sequence.js"
 
 /** Unless the `maxRoutes` setting says otherwise. When full, the route that was used or learned longest ago goes. */
 export const MAX_ROUTES = 48
@@ -15,6 +15,10 @@ export const MAX_PATHS = 3
 export const NOT_ADVERTISED = 0xff
 /** A route in use outranks for this long the ones that floods leave behind. */
 const KEEP_MS = 30_000
+/** An advert from before a restart can trail the first from after it by this long… */
+const OVERTAKEN_MS = 2000
+/** …and other nodes' routes from before it, from which they may answer, last this long. */
+const FORMER_BOOT_MS = 10_000
 
 export const enum RouteAt {
   Sequence = 10,
@@ -24,6 +28,14 @@ export const enum RouteAt {
   LastUsed = 20,
   /** The primary, then the alternates by falling MP. */
   Paths = 22,
+}
+
+/** These end a route's row, and are counted back from there. */
+const enum TailAt {
+  /** When we first heard of the destination's present boot. */
+  BootKnownAt = 6,
+  /** The top half of the last number that we knew of its boot before. */
+  FormerBoot = 2,
 }
 
 export const enum PathAt {
@@ -50,7 +62,7 @@ export class Routes extends Table {
     /** `PathAt.End`, or more for a protocol with fields of its own. */
     readonly pathBytes: number,
   ) {
-    super(context.settings.maxRoutes ?? capacity, RouteAt.Paths + width * pathBytes)
+    super(context.settings.maxRoutes ?? capacity, RouteAt.Paths + width * pathBytes + TailAt.BootKnownAt)
   }
 
   // Questions.
@@ -91,6 +103,21 @@ export class Routes extends Table {
     return hops - (next < this.context.id ? 1 : 0) <= this.advertised(route)
   }
 
+  /**
+   * Nothing in the numbers of two boots says which is the later, and a node that went back to the earlier could
+   * make a loop. So a boot that has just been heard of stands for a while, and the one that it replaced stays out.
+   */
+  isOld(route: number, sequence: number): boolean {
+    const now = this.context.now
+    const known = this.sequence(route)
+    // Long after a route's last use, a number just behind is from a restart that drew an unlucky one.
+    if (!isOtherBoot(sequence, known))
+      return !isNewer(sequence, known) && now <= this.keptUntil(route) + KEEP_MS
+    const end = route + this.rowBytes
+    const isFormer = Math.abs((sequence >> 14) - this.rows.getAt(end - TailAt.FormerBoot, "u16")) <= 1
+    return now < this.rows.getAt(end - TailAt.BootKnownAt, "u32") + (isFormer ? FORMER_BOOT_MS : OVERTAKEN_MS)
+  }
+
   // Changes.
 
   /** The route to `destination` under `sequence`, emptied if that is news; 0 if the number is old. */
@@ -99,12 +126,14 @@ export class Routes extends Table {
     let route = this.find(destination)
     if (!route) {
       route = this.claim(destination, context.now, Infinity)
+      this.noteBoot(route, sequence)
     } else if (sequence === this.sequence(route)) {
       if (this.expiresAt(route) <= context.now) rows[route + RouteAt.PathCount] = 0
       return route
-    } else if (!isNewer(sequence, this.sequence(route)) && context.now <= this.keptUntil(route) + KEEP_MS) {
-      // Later than that, nothing old is still on its way, so it is a restart that drew an unlucky number.
+    } else if (this.isOld(route, sequence)) {
       return 0
+    } else if (isOtherBoot(sequence, this.sequence(route))) {
+      this.noteBoot(route, this.sequence(route))
     }
     rows.setAt(route + RouteAt.Sequence, "u32", sequence)
     rows[route + RouteAt.PathCount] = 0
@@ -187,6 +216,12 @@ export class Routes extends Table {
   /** Shows the route to an observer that wants detail. */
   changed(route: number): void {
     if (this.context.observed & ReadyFlag.Detailed) this.showForSimulator(route)
+  }
+
+  private noteBoot(route: number, formerSequence: number): void {
+    const end = route + this.rowBytes
+    this.rows.setAt(end - TailAt.BootKnownAt, "u32", this.context.now)
+    this.rows.setAt(end - TailAt.FormerBoot, "u16", formerSequence >> 14)
   }
 
   private showForSimulator(route: number): void {

@@ -16,3 +16,8 @@ export function nextSequence(sequence: number): number {
 export function isNewer(sequence: number, known: number): boolean {
   return ((known - sequence) & SEQUENCE_MASK) > STALE_WINDOW
 }
+
+/** Whether two numbers are too far apart to be from one boot. Each then looks newer than the other. */
+export function isOtherBoot(sequence: number, known: number): boolean {
+  return ((known - sequence + STALE_WINDOW) & SEQUENCE_MASK) > 2 * STALE_WINDOW
+}

@@ -5,6 +5,7 @@ import type { Service } from "../services/service.js"
 
 export interface Stack {
   readonly inbox: { senders: DuplicateFilter }
+  readonly outbox: { resume(target: number): void }
   attach(service: Service): void
   /** Takes packets that are not routing's own, and have reached their target. */
   arrived(packet: Buffer, from: number, neighbour: number): void

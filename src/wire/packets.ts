@@ -59,7 +59,7 @@ export const enum Flag {
   Parted = 8,
   /** Request: an earlier one got no answer, so no relay may hold it back. */
   Insistent = 16,
-  /** Request: its target is popular. See shared discovery, in docs/protocol.md. */
+  /** Request: its target is popular. See shared discovery, in docs/protocol.md. Reply: it answers a roll call. */
   Shared = 32,
   /** Error: the path still works, but will not for long. */
   Fading = 64,
@@ -178,6 +178,10 @@ export function ackTicketOf(packet: Buffer): number {
 
 export function originOf(packet: Buffer): number {
   return packet.getAt(PacketAt.Origin, "u16")
+}
+
+export function setOrigin(packet: Buffer, origin: number): void {
+  packet.setAt(PacketAt.Origin, "u16", origin)
 }
 
 export function targetOf(packet: Buffer): number {

@@ -11,7 +11,9 @@ function receiver() {
   const senders = new Stragglers(context)
   return (origin, id) => {
     const packet = newPacket(Kind.Data, MessageAt.End, origin, 0, id & 0x7fff)
-    return senders.check(packet, false) || senders.check(packet, true)
+    const verdict = senders.admit(packet)
+    if (verdict === 0) senders.remember(packet)
+    return verdict
   }
 }
 

@@ -5,7 +5,6 @@ import { removeAt } from "../../wire/bytes.js"
 import { Reason } from "../../wire/events.js"
 import { NOBODY } from "../../wire/frame.js"
 import { flagsOf, MAX_HOPS, targetOf, ttlOf } from "../../wire/packets.js"
-import { MAX_SEARCHES } from "../discovery.js"
 import { isCargo } from "../packets.js"
 import { primaryOf } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
@@ -13,6 +12,9 @@ import type { Aodv } from "./aodv.js"
 import { LOCAL_ADD_TTL, MAX_REPAIR_TTL } from "./constants.js"
 import { Errors } from "./errors.js"
 import { AodvFlag, lostCount, lostDestination, lostSequence, UNKNOWN_SEQUENCE } from "./packets.js"
+
+/** When full, the oldest goes. */
+const MAX_REPAIRS = 8
 
 interface Repair {
   target: number
@@ -28,7 +30,7 @@ export class Breaks {
   /** In ns-2, a packet that fails at a former next hop has the present route repaired too. */
   blamesAnyHop = false
   private readonly errors: Errors
-  /** Each has a search, and there are no more of them than that: when full, the oldest goes. */
+  /** Each has a search. */
   private readonly repairs: Repair[] = []
 
   constructor(
@@ -122,7 +124,7 @@ export class Breaks {
   }
 
   isRepairing(target: number): boolean {
-    return this.repairOf(target) >= 0 && this.router.discovery.searchFor(target) !== null
+    return this.repairOf(target) >= 0 && this.router.discovery.searches.toward(target) > 0
   }
 
   /** Whether the route has lost its path but not its sequence number, under which only one as short is taken. */
@@ -131,7 +133,7 @@ export class Breaks {
   }
 
   /**
-   * One request, as a `Seeker` makes it. The RFC gives a repair only the first. As in ns-2, an ordinary search
+   * One request, as `Router.request` makes it. The RFC gives a repair only the first. As in ns-2, an ordinary search
    * follows, and the error goes out only when that has failed too.
    */
   repair(target: number, attempt: number): number {
@@ -172,7 +174,7 @@ export class Breaks {
     const target = targetOf(packet)
     const hops = router.routes.hops(primaryOf(router.routes.find(target)))
     const abandoned = this.repairOf(target)
-    if (abandoned >= 0 || repairs.length === MAX_SEARCHES) removeAt(repairs, Math.max(abandoned, 0))
+    if (abandoned >= 0 || repairs.length === MAX_REPAIRS) removeAt(repairs, Math.max(abandoned, 0))
     repairs.push({
       target,
       hops,

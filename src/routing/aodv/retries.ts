@@ -1,8 +1,8 @@
 import type { Context } from "../../link/context.js"
 import { Table } from "../../link/table.js"
 import { MAX_HOPS } from "../../wire/packets.js"
-import { MAX_SEARCHES } from "../discovery.js"
 import { primaryOf } from "../routes.js"
+import { MAX_SEARCHES } from "../searches.js"
 import type { Aodv } from "./aodv.js"
 import { MAX_REPLY_WAIT_MS, TTL_INCREMENT, TTL_START, TTL_THRESHOLD } from "./constants.js"
 
@@ -28,7 +28,7 @@ export class Retries extends Table {
     private readonly context: Context,
     private readonly router: Aodv,
   ) {
-    super(2 * MAX_SEARCHES, RetryAt.End)
+    super(MAX_SEARCHES, RetryAt.End)
   }
 
   mayAsk(target: number): boolean {

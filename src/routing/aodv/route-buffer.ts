@@ -14,19 +14,24 @@ const MAX_HELD = 64
 export class RouteBuffer extends Discovery {
   retries!: Retries
 
+  override canHold(): boolean {
+    return !this.router.queue.pool.isSpent()
+  }
+
   override hold(packet: Buffer): void {
-    const { context, held, queue } = this
+    const { context, held } = this
+    const queue = this.router.queue
     const target = targetOf(packet)
     this.seek(target)
     // A source's next packet, unlike a relay's, does not wait for the timer to notice that a request has timed out.
-    const search = originOf(packet) === context.id ? this.searchFor(target) : null
-    if (search && this.retries.mayAsk(target)) search.dueAt = context.after(0)
+    const search = originOf(packet) === context.id ? this.searches.toward(target) : 0
+    if (search && this.retries.mayAsk(target)) this.hasten(search)
     while (held.length === MAX_HELD || (held.length > 0 && queue.pool.hasLessThan(8))) {
       context.drop(this.take(0), Reason.NoRoute)
     }
     if (queue.pool.isSpent()) return context.drop(packet, Reason.QueueFull)
     held.push(packet)
-    this.heldUntil.push(context.after(this.seeker.maxWaitMs))
+    this.heldUntil.push(context.after(this.router.maxWaitMs))
     this.charge(packet, 1)
   }
 
@@ -39,7 +44,7 @@ export class RouteBuffer extends Discovery {
   }
 
   private charge(packet: Buffer, sign: number): void {
-    this.queue.account(packet, sign)
-    this.queue.frames -= sign
+    this.router.queue.account(packet, sign)
+    this.router.queue.frames -= sign
   }
 }

@@ -17,7 +17,7 @@ class SinglePath extends Aodv {
 
   constructor(context: Context, ready: Buffer) {
     super(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
-    const buffer = new RouteBuffer(context, this.queue, this)
+    const buffer = new RouteBuffer(context, this)
     this.discovery = buffer
     this.retries = buffer.retries = new Retries(context, this)
     this.breaks.renewsToRepair = false

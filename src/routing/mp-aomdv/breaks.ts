@@ -28,7 +28,8 @@ export function onLinkFailure(router: MpAomdv, next: number, packets: Buffer[]):
   const upstreams: number[] = []
   for (const packet of packets) upstreams.push(upstreamOf(router, packet, next))
   loseLink(router, next, 0)
-  for (let i = 0; i < packets.length; i++) if (isCargo(packets[i])) router.rescue(packets[i], upstreams[i])
+  for (let i = 0; i < packets.length; i++)
+    if (isCargo(packets[i])) router.rescue(packets[i], upstreams[i], i === 0)
 }
 
 /** An Error with no target is about the link itself. */

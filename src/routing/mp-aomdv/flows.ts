@@ -42,6 +42,12 @@ export class Flows {
     return null
   }
 
+  /** Whether a message has gone to `target` a moment ago. */
+  isSteady(target: number): boolean {
+    const flow = this.to(target)
+    return flow !== null && this.context.now - flow.sentAt < 2 * BUSY_GAP_MS
+  }
+
   countMessage(target: number): void {
     const flow = this.to(target)
     if (flow) {

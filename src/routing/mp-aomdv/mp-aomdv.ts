@@ -119,8 +119,8 @@ export class MpAomdv extends Router {
     beat(this, flow)
   }
 
-  /** Cargo has lost its next hop. `upstream` is where it came from, if that is known. */
-  rescue(packet: Buffer, _upstream: number): void {
+  /** Cargo has lost its next hop. `upstream` is where it came from, if that is known. If it `wasTried`, it may have got there. */
+  rescue(packet: Buffer, _upstream: number, _wasTried: boolean): void {
     resendIfOurs(this, packet)
   }
 

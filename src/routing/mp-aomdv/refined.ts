@@ -4,7 +4,7 @@
 import type { Context } from "../../link/context.js"
 import type { Outgoing } from "../../link/send-queue.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { Flag, hasFlag, targetOf } from "../../wire/packets.js"
+import { Flag, hasFlag, relayCount, targetOf } from "../../wire/packets.js"
 import { MAX_COST } from "../mp.js"
 import { isCargo } from "../packets.js"
 import type { Router } from "../router.js"
@@ -17,13 +17,14 @@ import { launchRequest, relayInOrder, weighCopy } from "./refinements/orderly-fl
 import { beatIfWorthwhile, PACED_LIFETIME_MS } from "./refinements/paced-heartbeats.js"
 import { deservesPatience } from "./refinements/patience.js"
 import { Popularity } from "./refinements/popularity.js"
+import { answerRollCall, RollCalls } from "./refinements/roll-calls.js"
 import { onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
 import { scoutIfDue } from "./refinements/scouting.js"
 import { askTogether, shareRequest } from "./refinements/shared-discovery.js"
 import { CROWDED_WAIT_MS, hasWaitedTooLong, LONGEST_WAIT_MS } from "./refinements/short-queues.js"
 import { isPathFading, renewInTime, warnIfFading } from "./refinements/warnings.js"
 import { answer } from "./replies.js"
-import { flood, paperDelayMs, relayRequest } from "./requests.js"
+import { flood, paperDelayMs, relayRequest, searchRing } from "./requests.js"
 
 /** The bits of the `without` setting. */
 export const enum Refinement {
@@ -36,6 +37,7 @@ export const enum Refinement {
   SharedDiscovery = 64,
   ShortQueues = 128,
   Scouting = 256,
+  RollCalls = 512,
 }
 
 /** A fifth of the rate that RFC 3561 allows to requests that go unanswered. */
@@ -48,12 +50,14 @@ export function mpAomdv(context: Context, ready: Buffer): Router {
 
 export class RefinedMpAomdv extends MpAomdv {
   readonly popularity: Popularity
+  private readonly rollCalls: RollCalls
   private readonly refinements: number
 
   constructor(context: Context, ready: Buffer) {
     super(context, ready)
     this.refinements = ~(context.settings.without ?? 0)
     this.popularity = new Popularity(context)
+    this.rollCalls = new RollCalls(this)
     this.requestGapMs = REQUEST_GAP_MS
     if (this.uses(Refinement.PacedHeartbeats)) this.lifetimeMs = PACED_LIFETIME_MS
     if (this.uses(Refinement.ShortQueues)) {
@@ -80,6 +84,15 @@ export class RefinedMpAomdv extends MpAomdv {
 
   // Discovery.
 
+  override request(target: number, attempt: number): number {
+    const mayCall = this.uses(Refinement.RollCalls) && !this.popularity.isPopular(target)
+    return (mayCall && this.rollCalls.ask(target, attempt)) || searchRing(this, target, attempt)
+  }
+
+  override sharedWaitMs(target: number, attempt: number): number {
+    return this.rollCalls.waitMs(target, attempt)
+  }
+
   override ask(target: number, ttl: number, flags: number): void {
     if (this.popularity.isPopular(target)) askTogether(this, target, flags)
     else flood(this, target, ttl, flags, MAX_COST)
@@ -96,9 +109,22 @@ export class RefinedMpAomdv extends MpAomdv {
   }
 
   override takeTurn(copy: Buffer, request: number): void {
-    if (this.uses(Refinement.SharedDiscovery) && shareRequest(this, copy, request)) return
-    if (this.answersFor(targetOf(copy))) answer(this, copy, request)
-    else if (this.uses(Refinement.OrderlyFloods)) relayInOrder(this, copy, request)
+    const isFirstTurn = this.requests.turns(request) === 0
+    const isRollCall = relayCount(copy) > 0
+    if (isRollCall && isFirstTurn) answerRollCall(this, copy)
+    if (
+      !isRollCall &&
+      isFirstTurn &&
+      this.uses(Refinement.SharedDiscovery) &&
+      shareRequest(this, copy, request)
+    )
+      return
+    if (this.answersFor(targetOf(copy))) {
+      if (isFirstTurn) answer(this, copy, request)
+      // Others that it names may lie behind its target.
+      if (!isRollCall) return
+    }
+    if (this.uses(Refinement.OrderlyFloods)) relayInOrder(this, copy, request)
     else relayRequest(this, copy, request, EVERYONE)
   }
 
@@ -130,8 +156,8 @@ export class RefinedMpAomdv extends MpAomdv {
 
   // Breaks.
 
-  override rescue(packet: Buffer, upstream: number): void {
-    if (this.uses(Refinement.Salvage)) salvage(this, packet, upstream)
+  override rescue(packet: Buffer, upstream: number, wasTried: boolean): void {
+    if (this.uses(Refinement.Salvage)) salvage(this, packet, upstream, wasTried)
     else resendIfOurs(this, packet)
   }
 

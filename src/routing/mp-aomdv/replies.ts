@@ -1,8 +1,18 @@
 // The second half of a discovery: replies go back along disjoint paths, and leave the paths forward.
 
 import { NOBODY } from "../../wire/frame.js"
-import { AdvertAt, idOf, Kind, newPacket, originOf, spendHop, targetOf } from "../../wire/packets.js"
-import { sequenceOf, setSequence } from "../adverts.js"
+import {
+  AdvertAt,
+  Flag,
+  hasFlag,
+  idOf,
+  Kind,
+  originOf,
+  setOrigin,
+  spendHop,
+  targetOf,
+} from "../../wire/packets.js"
+import { sequenceOf } from "../adverts.js"
 import { MAX_REPLIES } from "../requests.js"
 import { primaryOf } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
@@ -21,10 +31,15 @@ export function replyAlongFreePaths(router: MpAomdv, copy: Buffer, request: numb
   for (;;) {
     const path = freePathBack(router, originOf(copy), request, NOBODY)
     if (!path) return
-    const reply = newPacket(Kind.Reply, AdvertAt.End, targetOf(copy), originOf(copy), idOf(copy))
-    setSequence(reply, router.sequence)
-    sendReply(router, reply, request, path)
+    sendReply(router, newReply(router, targetOf(copy), originOf(copy), idOf(copy)), request, path)
   }
+}
+
+/** `destination` is this node, or a leaf that it answers for. */
+export function newReply(router: MpAomdv, destination: number, source: number, id: number): Buffer {
+  const reply = router.newAdvert(Kind.Reply, AdvertAt.End, source, id)
+  setOrigin(reply, destination)
+  return reply
 }
 
 // Relays, and the source.
@@ -38,8 +53,19 @@ export function onReply(router: MpAomdv, reply: Buffer, from: number, cost: numb
   if (isTaken) router.discovery.found(originOf(reply))
   if (targetOf(reply) === router.context.id || !router.mayPassOn(reply)) return
   // A reply that a later discovery has overtaken goes on with that one's path.
-  if (isTaken || isNewer(routes.sequence(route), sequenceOf(reply)))
-    passReply(router, reply, route, (isTaken && routes.pathVia(route, from)) || primaryOf(route))
+  if (!isTaken && !isNewer(routes.sequence(route), sequenceOf(reply))) return
+  const path = (isTaken && routes.pathVia(route, from)) || primaryOf(route)
+  if (hasFlag(reply, Flag.Shared)) passLoneReply(router, reply, route, path)
+  else passReply(router, reply, route, path)
+}
+
+/** The answer to a roll call has no others to keep apart from. */
+function passLoneReply(router: MpAomdv, reply: Buffer, route: number, path: number): void {
+  const back = router.routes.usable(targetOf(reply))
+  if (!back) return
+  spendHop(reply)
+  advertise(router.routes, reply, route, path)
+  router.queue.add(router.routes.nextHop(primaryOf(back)), reply, 0)
 }
 
 /**

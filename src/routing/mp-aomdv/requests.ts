@@ -14,6 +14,7 @@ import {
   setTtl,
   spendHop,
   targetOf,
+  ttlOf,
 } from "../../wire/packets.js"
 import { budgetOf, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
 import { HOP_COST } from "../mp.js"
@@ -47,14 +48,24 @@ export function searchRing(router: MpAomdv, target: number, attempt: number): nu
   return waitMs + router.context.random(waitMs >> 2)
 }
 
-/** A request starts with an MP of 1, under a new sequence number. */
 export function flood(router: MpAomdv, target: number, ttl: number, flags: number, budget: number): void {
+  router.launch(newRequest(router, target, ttl, flags, budget))
+}
+
+/** A request starts with an MP of 1, under a new sequence number. */
+export function newRequest(
+  router: MpAomdv,
+  target: number,
+  ttl: number,
+  flags: number,
+  budget: number,
+): Buffer {
   router.sequence = nextSequence(router.sequence)
   const request = router.newAdvert(Kind.Request, SeekAt.End, target, router.sequence & 0xffff)
   setBudget(request, budget)
   setTtl(request, ttl)
   setFlags(request, flags)
-  router.launch(request)
+  return request
 }
 
 // All others.
@@ -65,7 +76,7 @@ export function onRequest(router: MpAomdv, copy: Buffer, from: number, neighbour
   if (copy.length < SeekAt.End || router.link.neighbours.barredUntil(neighbour) > router.context.now) return
   const isTarget = router.answersFor(targetOf(copy))
   const cost = router.costThrough(copy, neighbour)
-  if (cost + (isTarget ? 0 : HOP_COST) > budgetOf(copy)) return
+  if (cost + (isTarget || ttlOf(copy) <= 1 ? 0 : HOP_COST) > budgetOf(copy)) return
   const request = requests.enter(copy)
   if (!request) return
   keepPathBack(router, copy, from, cost, isTarget)
@@ -118,7 +129,7 @@ export function advertise(routes: Routes, advert: Buffer, route: number, path: n
 }
 
 /** Others will count on the hop count that we first tell, so paths that it does not keep free of loops must go. */
-function fixHopCount(routes: Routes, route: number, hops: number): void {
+export function fixHopCount(routes: Routes, route: number, hops: number): void {
   routes.setAdvertised(route, hops)
   for (let path = routes.before(routes.end(route)); path >= primaryOf(route); path = routes.before(path)) {
     if (!routes.isLoopFree(route, routes.nextHop(path), routes.hops(path))) routes.remove(route, path)

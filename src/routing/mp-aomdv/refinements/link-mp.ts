@@ -8,12 +8,18 @@ import { FADING_COST, linkCost, lossCost } from "../../mp.js"
 const LEAST_COMFORT = RSSI_PER_DB >> 3
 /** Grows toward this as a link sinks into its fade margin, where a deep fade outlasts every retry. */
 const EXPOSED_COST = 2000
+/** For each step of RSSI by which a link is past even that: 1,024 for a decibel. */
+const SHORTFALL_COST = 4
 
 export function forecastCost(neighbours: Neighbours, neighbour: number): number {
   const fadeMargin = neighbours.fadeMargin
   const margin = comingMargin(neighbours, neighbour)
   const cost = linkCost(margin, fadeMargin || LEAST_COMFORT) + lossCost(neighbours.loss(neighbour))
-  if (margin < fadeMargin >> 2) return cost + FADING_COST
+  if (margin < fadeMargin >> 2) {
+    // Only the luckiest frames of a link below the threshold are heard, so each decibel down here hides several.
+    const shortfall = (fadeMargin >> 2) - Math.min(margin, neighbours.usual(neighbour) - neighbours.threshold)
+    return cost + FADING_COST + (fadeMargin ? SHORTFALL_COST * Math.min(shortfall, fadeMargin) : 0)
+  }
   const exposure = fadeMargin - margin
   return exposure > 0 ? cost + (((EXPOSED_COST * exposure * exposure) / (fadeMargin * fadeMargin)) | 0) : cost
 }

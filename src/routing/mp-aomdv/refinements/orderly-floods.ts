@@ -4,12 +4,12 @@
 import { CROWD } from "../../../link/neighbours.js"
 import { copyOf } from "../../../wire/bytes.js"
 import { EVERYONE } from "../../../wire/frame.js"
-import { Flag, hasFlag, targetOf } from "../../../wire/packets.js"
+import { Flag, hasFlag, originOf, relayCount, targetOf } from "../../../wire/packets.js"
 import { advertisedHopsOf, costOf } from "../../adverts.js"
-import { HOP_COST } from "../../mp.js"
-import { MAX_PATHS } from "../../routes.js"
+import { FADING_COST, HOP_COST } from "../../mp.js"
+import { MAX_PATHS, NOT_ADVERTISED, primaryOf } from "../../routes.js"
 import type { MpAomdv } from "../mp-aomdv.js"
-import { GATHER_MS, JITTER_MS, relayRequest } from "../requests.js"
+import { fixHopCount, GATHER_MS, JITTER_MS, relayRequest } from "../requests.js"
 
 /** Longer than a frame usually waits for the air, so that a copy with fewer hops comes first. */
 const HOP_DELAY_MS = 25
@@ -17,6 +17,7 @@ const SPREAD_MS = 30
 const MAX_WEAK_DELAY_MS = 150
 /** Only a copy over a link that costs less than this beyond its hop counts as one that others will hear. */
 const SOUND_WEAKNESS = 130
+const MARGINAL_COST = FADING_COST
 const ENOUGH_COPIES = 2
 const FEW_NEIGHBOURS = 6
 const MAX_REPEATS = 2
@@ -48,10 +49,30 @@ export function relayInOrder(router: MpAomdv, copy: Buffer, request: number): vo
   requests.countTurn(request)
   if (turns > 0 && (requests.copies(request) > 1 || requests.replies(request) > 0)) return
   // Where nodes are few, no other copy makes up for a lost one, so one that has had no effect goes again.
-  if (turns < MAX_REPEATS && requests.copies(request) === 1 && isAmongFew(router)) {
+  if (
+    turns < MAX_REPEATS &&
+    requests.copies(request) === 1 &&
+    isAmongFew(router) &&
+    router.link.neighbours.met > 1
+  ) {
     router.turns.book(copyOf(copy, 0, copy.length), request, REPEAT_MS + router.context.random(REPEAT_MS))
   }
-  if (!isRedundant(router, copy, request)) relayRequest(router, copy, request, EVERYONE)
+  if (isRedundant(router, copy, request)) return
+  leaveRoomForADetour(router, router.routes.find(originOf(copy)))
+  relayRequest(router, copy, request, EVERYONE)
+}
+
+/**
+ * The hop count that a node tells shuts out every longer path. If its best copy has come over a marginal link, which
+ * may have skipped a node, it tells one hop more, so that the copy through that node can still take its place.
+ */
+function leaveRoomForADetour(router: MpAomdv, back: number): void {
+  const routes = router.routes
+  const neighbours = router.link.neighbours
+  const neighbour = neighbours.find(routes.nextHop(primaryOf(back)))
+  const isMarginal = neighbour && neighbours.fadeMargin && router.linkCost(neighbour) > MARGINAL_COST
+  if (isMarginal && routes.advertised(back) === NOT_ADVERTISED)
+    fixHopCount(routes, back, routes.hops(primaryOf(back)) + 1)
 }
 
 /** Three of the source's own neighbours must speak, or there cannot be three paths. */
@@ -63,9 +84,13 @@ function isRedundant(router: MpAomdv, copy: Buffer, request: number): boolean {
   )
 }
 
-/** Whoever wants a flood for everyone has asked for it, and so is known. A hub's spokes would only drown the hub. */
+/**
+ * A hub's spokes would only drown the hub. Whoever wants a flood for everyone has asked for it, and so is known, and
+ * whoever misses a roll call will be sought alone.
+ */
 function isDeadEnd(router: MpAomdv, copy: Buffer): boolean {
-  return targetOf(copy) === EVERYONE && router.link.neighbours.met === 1 && !hasFlag(copy, Flag.Report)
+  const isForMany = (targetOf(copy) === EVERYONE && !hasFlag(copy, Flag.Report)) || relayCount(copy) > 0
+  return isForMany && router.link.neighbours.met === 1
 }
 
 function isAmongFew(router: MpAomdv): boolean {

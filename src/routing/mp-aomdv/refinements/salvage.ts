@@ -1,17 +1,32 @@
 // Salvage: a relay whose next hop fails sends cargo another way, or hands it back, rather than drop it.
 
+import { receiptFor } from "../../../messaging/packets.js"
 import { Reason } from "../../../wire/events.js"
 import { NOBODY } from "../../../wire/frame.js"
-import { addFlag, Flag, hasFlag, originOf, targetOf } from "../../../wire/packets.js"
+import {
+  addFlag,
+  Flag,
+  hasFlag,
+  Kind,
+  kindOf,
+  originOf,
+  setOrigin,
+  spendHop,
+  targetOf,
+  ttlOf,
+} from "../../../wire/packets.js"
 import { isReport } from "../../packets.js"
 import { primaryOf } from "../../routes.js"
-import { losePath } from "../breaks.js"
+import { losePath, sendError } from "../breaks.js"
 import type { MpAomdv } from "../mp-aomdv.js"
 import { isExpendable } from "./short-queues.js"
 
-export function salvage(router: MpAomdv, packet: Buffer, upstream: number): void {
+export function salvage(router: MpAomdv, packet: Buffer, upstream: number, wasTried: boolean): void {
   const context = router.context
-  if (router.answersFor(originOf(packet)) || router.routes.usable(targetOf(packet))) {
+  const hasRoute = router.routes.usable(targetOf(packet)) > 0
+  if (asksForReceipt(packet) && (wasTried || !hasRoute)) {
+    turnBack(router, packet, wasTried ? Reason.LinkBroken : Reason.NoRoute)
+  } else if (hasRoute || router.answersFor(originOf(packet))) {
     router.forward(packet, context.id)
   } else if (router.flows.to(targetOf(packet)) && !isReport(packet)) {
     // We need that route ourselves.
@@ -26,13 +41,39 @@ export function salvage(router: MpAomdv, packet: Buffer, upstream: number): void
 
 /** Cargo that was handed back goes on back the way that it came, which the route's last path still remembers. */
 export function salvageStranded(router: MpAomdv, packet: Buffer, from: number): void {
-  if (!hasFlag(packet, Flag.Bounced)) return salvage(router, packet, from)
-  const route = router.routes.find(targetOf(packet))
-  const upstream = route ? router.routes.upstream(primaryOf(route)) : NOBODY
-  salvage(router, packet, upstream === from ? NOBODY : upstream)
+  let upstream = from
+  if (hasFlag(packet, Flag.Bounced)) {
+    const route = router.routes.find(targetOf(packet))
+    upstream = route ? router.routes.upstream(primaryOf(route)) : NOBODY
+    if (upstream === from) upstream = NOBODY
+  } else {
+    // Whatever becomes of this packet, no more must come this way.
+    sendError(router, from, targetOf(packet), 0)
+  }
+  salvage(router, packet, upstream, false)
 }
 
 /** Cargo that is handed back says as much as an Error. */
 export function onBounce(router: MpAomdv, packet: Buffer, from: number): void {
   losePath(router, router.routes.usable(targetOf(packet)), from, 0)
+}
+
+function asksForReceipt(packet: Buffer): boolean {
+  return kindOf(packet) === Kind.Data && hasFlag(packet, Flag.Trailed) && !isReport(packet)
+}
+
+/**
+ * A reliable message's sender has a copy, and gets a refusal in place of its receipt. So the message never travels
+ * two ways at once, and the sender learns whether it can have arrived. The refusal is in the relay's own name, which
+ * makes nodes of the first release ignore it.
+ */
+function turnBack(router: MpAomdv, part: Buffer, reason: Reason): void {
+  const context = router.context
+  const refusal = receiptFor(part, reason, 0)
+  setOrigin(refusal, context.id)
+  if (originOf(part) === context.id) return router.stack.arrived(refusal, context.id, 0)
+  context.drop(part, reason)
+  // We are the last of its trail.
+  if (ttlOf(refusal) > 0) spendHop(refusal)
+  router.sendBack(refusal)
 }

@@ -21,8 +21,8 @@ export function askTogether(router: RefinedMpAomdv, target: number, flags: numbe
 export function shareRequest(router: RefinedMpAomdv, copy: Buffer, request: number): boolean {
   const { popularity, routes } = router
   const target = targetOf(copy)
-  // A scout shows no need, and nor does a repeat.
-  if (budgetOf(copy) < MAX_COST || router.requests.turns(request) > 0) return false
+  // A scout shows no need.
+  if (budgetOf(copy) < MAX_COST) return false
   countDemand(router, copy)
   if (!popularity.isPopular(target) || target === originOf(copy)) return false
   if (popularity.isSpokenFor(target)) return true

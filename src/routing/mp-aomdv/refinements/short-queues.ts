@@ -8,6 +8,8 @@ import type { Router } from "../../router.js"
 export const CROWDED_WAIT_MS = 90
 const WAIT_FOR_A_HOP_MS = 20
 const CROWDED_MEMORY_MS = 2000
+/** Air that has been crowded for less than this may only be carrying a burst, which will drain. */
+const BURST_MS = 3000
 /** No packet waits longer than this for the air, or than this for a route. */
 const LONGEST_QUEUE_MS = 2000
 export const LONGEST_WAIT_MS = 4000
@@ -20,6 +22,7 @@ export function hasWaitedTooLong(router: Router, outgoing: Outgoing): boolean {
 
 /** On crowded air, a best-effort packet is. Losing a part would waste the others, or only bring it again. */
 export function isExpendable(router: Router, packet: Buffer): boolean {
-  const isCrowded = router.context.now - router.link.transmitter.crowdedAt <= CROWDED_MEMORY_MS
+  const { crowdedAt, crowdedSince } = router.link.transmitter
+  const isCrowded = router.context.now - crowdedAt <= CROWDED_MEMORY_MS && crowdedAt - crowdedSince > BURST_MS
   return isCrowded && kindOf(packet) === Kind.Data && !hasFlag(packet, Flag.Parted)
 }
