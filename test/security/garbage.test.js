@@ -87,7 +87,9 @@ describe.each(seeds(1))("seed %i", seed => {
 
   test.each(Object.keys(PROTOCOLS))("%s, open, throws no exception", protocol => {
     for (const strict of [false, true]) {
-      const [network, pour] = underGarbage({ seed, protocol, strict, engine: "native", encrypted: false })
+      // With a free CPU every frame reaches the stack.
+      const keys = { seed, protocol, strict, engine: "native", encrypted: false, cpu: "none" }
+      const [network, pour] = underGarbage(keys)
       pour(8000)
       network.runFor(5)
       expect(network.finish().rejectedFrames.malformed).toBeGreaterThan(1000)

@@ -6,7 +6,8 @@ import { MAX_NEIGHBOURS } from "../../src/link/neighbours.js"
 import { Kind } from "../../src/wire/packets.js"
 import { chain, Network, range, seeds } from "../support/network.js"
 
-const GAP_S = 0.004
+/** Long enough for the modelled CPU, so that no frame is lost in the radio's queue. */
+const GAP_S = 0.006
 
 /** Plays frames in order to every one of `nodes`, from an address that none of them has. */
 function playBack(network, frames, nodes) {
@@ -154,7 +155,7 @@ test("a frame with any one bit changed, or cut short anywhere, is not believed",
   network.runUntil(2)
   const listen = network.deafen(2, () => true)
   network.send(1, 2, "x")
-  network.runFor(0.005)
+  network.runFor(0.015)
   network.apply({ kill: 1 })
   listen()
   const { payload } = network.frames().at(-1)
