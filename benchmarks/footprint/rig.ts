@@ -1,5 +1,6 @@
 // One real VM under test, among native nodes that put on the air whatever a benchmark wants.
 
+import { packagePath } from "../../files/package.js"
 import { BytecodeFirmware, type BytecodeOptions } from "../../sim/board/engine/bytecode.js"
 import { bundledProgram, compileProgram } from "../../sim/board/engine/compiler.js"
 import { buildFlashStore } from "../../sim/board/engine/flash-store.js"
@@ -10,6 +11,10 @@ export const SUBJECT = 0
 
 export function defaultImage(): Buffer {
   return compileProgram(bundledProgram("programs/mp-aomdv"))
+}
+
+export function exampleImage(): Buffer {
+  return compileProgram(packagePath("examples", "programs", "hello.ts"))
 }
 
 export function subjectFirmware(

@@ -2,6 +2,7 @@ import * as ds from "@devicescript/core"
 import { randomBuffer } from "@devicescript/crypto"
 import type { Platform } from "../link/context.js"
 import { TAG_BYTES } from "../wire/frame.js"
+import type { Reserve } from "./reserve.js"
 
 // The runtime's own entry points, under `Socket.send` and `encrypt`. Those check their arguments in
 // bytecode on every call, which costs as much as sealing a short frame.
@@ -12,7 +13,10 @@ const DECRYPT = 0x1000
 
 /** The stack's platform on the DeviceScript VM. */
 export class Board implements Platform {
-  constructor(private readonly key: Buffer) {}
+  constructor(
+    private readonly key: Buffer,
+    readonly reserve: Reserve,
+  ) {}
 
   write(record: Buffer): boolean {
     return (ds as Runtime)._socketWrite(record) === 0

@@ -5,6 +5,7 @@ import type { Protocol } from "../routing/router.js"
 import { Note } from "../wire/events.js"
 import { DEFAULT_CHANNEL, type Settings } from "../wire/settings.js"
 import { Board } from "./board.js"
+import { Reserve } from "./reserve.js"
 import { showStatus } from "./status-led.js"
 
 type SocketHandler = (event: string, data: Buffer) => void
@@ -21,6 +22,7 @@ const RESTART_GRACE_MS = 100
 export class Driver {
   /** Exists once the socket has opened. */
   node: MeshNode
+  readonly reserve = new Reserve()
   connected = false
   conflictsReported = 0
   private timer: ds.Fiber
@@ -68,7 +70,7 @@ export class Driver {
       }
       this.node = new MeshNode(
         this.settings,
-        new Board(key && Buffer.from(key, "hex")),
+        new Board(key && Buffer.from(key, "hex"), this.reserve),
         protocol,
         this.listener,
       )

@@ -113,6 +113,7 @@ export class Mesh {
     const { unread, readers } = this
     const until = ds.millis() + (timeoutMs ?? Infinity)
     while (unread.length === 0) {
+      this.driver.reserve.finishReading()
       const reading = this.nextReading()
       if (reading) return reading
       if (ds.millis() >= until) return undefined
@@ -203,6 +204,7 @@ export class Mesh {
     for (const other of this.unread) bytes += other.payload.length
     if (this.unread.length === MAX_UNREAD || bytes > MAX_UNREAD_BYTES) return false
     this.unread.push(message)
+    this.driver.reserve.hold(message.payload)
     this.wakeReaders()
     return true
   }

@@ -4,6 +4,12 @@ import { ReadyFlag } from "../wire/records.js"
 import type { Settings } from "../wire/settings.js"
 import { noteForSimulator } from "./observer.js"
 
+export interface LongBuffers {
+  /** Null if there is no room just now. */
+  take(bytes: number): Buffer | null
+  release(buffer: Buffer): void
+}
+
 /** All that the stack needs from the machine under it. */
 export interface Platform {
   /** Hands one record to the radio; false if the socket refused it. */
@@ -14,6 +20,8 @@ export interface Platform {
   decrypt(sealed: Buffer, nonce: Buffer): Buffer | null
   /** Unpredictable bytes. */
   randomBytes(count: number): Buffer
+  /** Where long messages are joined, on a machine whose heap may have no room for one. */
+  readonly reserve?: LongBuffers
 }
 
 /** What every layer of one node shares: who it is, the time, chance, and somewhere to report. */

@@ -79,8 +79,11 @@ export class Joiner {
       const header = joining[i].header
       if (originOf(header) === originOf(part) && !isReliable(header)) this.release(i)
     }
+    const reserve = this.context.platform.reserve
+    const payload = reserve ? reserve.take(bytes) : Buffer.alloc(bytes)
+    if (!payload) return -1
     pool.take(bytes + STATE_BYTES)
-    joining.push({ header: copyOf(part, 0, PartAt.End), payload: Buffer.alloc(bytes), parts: 0, idleAt: 0 })
+    joining.push({ header: copyOf(part, 0, PartAt.End), payload, parts: 0, idleAt: 0 })
     return joining.length - 1
   }
 
@@ -88,6 +91,7 @@ export class Joiner {
     const { header, payload, parts } = this.joining[index]
     if (parts !== ALL_PARTS) this.context.drop(header, Reason.Incomplete)
     this.pool.give(payload.length + STATE_BYTES)
+    this.context.platform.reserve?.release(payload)
     removeAt(this.joining, index)
   }
 }

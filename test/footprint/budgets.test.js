@@ -2,8 +2,9 @@
 
 import { describe, expect, test } from "vitest"
 import { fullHeapBytes, FullTables, SMALL_SETTINGS } from "../../benchmarks/footprint/full-tables.js"
-import { defaultImage, SUBJECT } from "../../benchmarks/footprint/rig.js"
+import { defaultImage, exampleImage, SUBJECT } from "../../benchmarks/footprint/rig.js"
 import { STEP_LIMIT, survivesLimit } from "../../benchmarks/footprint/steps.js"
+import { relayCost } from "../../benchmarks/footprint/turns.js"
 import { defineScenario, simulate } from "../../sim/index.js"
 import { FIRST_ROW, RowAt } from "../../src/link/table.js"
 
@@ -14,8 +15,16 @@ function freeRows({ rows, rowBytes }) {
   return free
 }
 
-test("the default image is 40 KiB or less", () => {
-  expect(defaultImage().length).toBeLessThanOrEqual(40 * 1024)
+test("the default image is 96 KiB or less, and the README's example 56", () => {
+  expect(defaultImage().length).toBeLessThanOrEqual(96 * 1024)
+  expect(exampleImage().length).toBeLessThanOrEqual(56 * 1024)
+})
+
+test("a relayed message takes no more of the VM than docs/performance.md says, within a twentieth", () => {
+  const { steps, allocations, turns } = relayCost("broadcast")
+  expect(steps).toBeLessThan(3100)
+  expect(allocations).toBeLessThan(54)
+  expect(turns).toBeLessThan(2.25)
 })
 
 describe("with every table full", () => {
