@@ -1,4 +1,5 @@
 import { MAX_MESSAGE_BYTES, ROOM_WAIT_MS } from "../../src/messaging/outbox.js"
+import { copyOf } from "../../src/wire/bytes.js"
 import { newRecord, OfferAt, RecordType } from "../../src/wire/records.js"
 import type { Emit } from "../events.js"
 import { Random } from "../random.js"
@@ -154,7 +155,9 @@ export class Board {
     const { cpu, clock } = this.chip
     const node = this.spec.id
     const writeLater = (bytes: Buffer): boolean => {
-      cpu.later(() => radio.write(bytes))
+      // The node may use its buffer again before then.
+      const copy = copyOf(bytes, 0, bytes.length)
+      cpu.later(() => radio.write(copy))
       return radio.connected
     }
     return {

@@ -79,7 +79,7 @@ export interface BoardSummary {
 /** A board that could not keep up. */
 export interface Saturation {
   node: number
-  /** The seconds in which it computed nearly all the time. */
+  /** The seconds in which it computed 80% of the time or more. */
   seconds: number
   /** Frames that its bridge had no room for. */
   lostFrames: number

@@ -66,7 +66,8 @@ export class SetupCensus {
     const chosen = PROTOCOLS[this.scenario.protocol].router
     const routers = [chosen, ...Object.values(PROTOCOLS).map(({ router }) => router)]
     const linked = spec.program && firmware.image ? this.functionsIn(firmware.image) : undefined
-    const router = routers.find(({ name }) => linked?.has(name)) ?? chosen
+    const router = linked ? routers.find(({ name }) => linked.has(name)) : chosen
+    if (!router) return "other"
     const variants = Object.entries(PROTOCOLS).filter(([, protocol]) => protocol.router === router)
     const selects = ([name, value]: [string, unknown]): boolean => settings[name as keyof Settings] === value
     return (variants.findLast(([, protocol]) => Object.entries(protocol.settings).every(selects)) ??

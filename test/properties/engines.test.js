@@ -9,6 +9,9 @@ import { linkCost, paperLinkCost } from "../../src/routing/mp.js"
 import { RSSI_PER_DB } from "../../src/wire/records.js"
 import { fields, runs, simulationOf } from "./fields.js"
 
+/** Under the model of the CPU, the native engine only estimates how long a turn takes. */
+const FREE_CPU = { cpu: "none", crystalSpreadPpm: 40 }
+
 /** Every record that passes each board's radio socket, either way, with its time. */
 function recordingOf(simulation) {
   const lines = []
@@ -32,7 +35,14 @@ describe.each(Object.keys(PROTOCOLS))("%s", protocol => {
     const property = fc.property(fields(), fc.boolean(), (field, strict) => {
       const [bytecode, native] = ["bytecode", "native"].map(engine =>
         recordingOf(
-          simulationOf(field, { protocol, strict, engine, encrypted: mode === "keyed", duration: 5 }),
+          simulationOf(field, {
+            ...FREE_CPU,
+            protocol,
+            strict,
+            engine,
+            encrypted: mode === "keyed",
+            duration: 5,
+          }),
         ),
       )
       const first = bytecode.findIndex((line, i) => line !== native[i])

@@ -54,7 +54,7 @@ export function busiestWords(summary: Summary, subject: Subject): string | undef
 export function saturationWords({ saturated }: Summary, subject: Subject): string[] {
   const sentences = saturated.slice(0, MAX_SATURATED_NAMED).map(({ node, seconds, lostFrames }) => {
     const signs = [
-      seconds > 0 && `its CPU was full for ${number(seconds)} s`,
+      seconds > 0 && `its CPU was over 80% busy for ${number(seconds)} s`,
       lostFrames > 0 && `its bridge had no room for ${counted(lostFrames, "frame")}`,
     ]
     return `${subject(node)} was saturated: ${signs.filter(Boolean).join(", and ")}`

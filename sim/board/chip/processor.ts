@@ -13,8 +13,8 @@ export interface Work {
   readonly aesBlocks: number
 }
 
-/** A board that computes for this share of a second is not keeping up. */
-const SATURATED_SHARE = 0.9
+/** A board that computes for this share of a second makes frames wait several turns each. */
+const SATURATED_SHARE = 0.8
 
 export function durationOf(work: Work, figures: CpuFigures): number {
   const { turnUs, stepUs, allocationUs, cipherUs, aesBlockUs } = figures

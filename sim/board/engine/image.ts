@@ -2,6 +2,7 @@
 
 import { readFileSync, statSync } from "node:fs"
 import { InputError } from "../../../files/errors.js"
+import { Vm } from "./vm.js"
 
 const MAGIC = Buffer.from("DevS\nn)\xf1", "latin1")
 /** What the flash store of a board holds. */
@@ -51,7 +52,7 @@ export function isImagePath(path: string): boolean {
   return path.toLowerCase().endsWith(".devs")
 }
 
-/** Reads a `.devs` file. The runtime checks the rest of it, as it is deployed. */
+/** Reads a `.devs` file, and has the runtime check it. */
 export function readImage(file: string): Buffer {
   const stats = statSync(file, { throwIfNoEntry: false })
   if (!stats?.isFile()) throw new InputError("no such program", { file })
@@ -60,6 +61,8 @@ export function readImage(file: string): Buffer {
   const image = readFileSync(file)
   if (image.length < HeaderAt.End || !image.subarray(0, MAGIC.length).equals(MAGIC))
     throw new InputError("this is not an image that `devs build` made", { file })
+  if (!new Vm({ nowMs: () => 1, randomBytes: count => new Uint8Array(count) }).verifies(image))
+    throw new InputError("this image is damaged, or is for another version of DeviceScript", { file })
   return image
 }
 

@@ -162,7 +162,7 @@ export class NativeFirmware implements Firmware {
   }
 
   private poll(node: MeshNode, now: number): number {
-    if (node.context.wakeAt <= now) this.meter.count(DEEDS.tick)
+    if (node.context.wakeAt <= now + node.context.hiddenMs) this.meter.count(DEEDS.tick)
     return node.poll(now)
   }
 }

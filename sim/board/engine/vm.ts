@@ -52,6 +52,7 @@ interface Exports {
   jd_em_process(): number
   jd_em_frame_received(frame: number): number
   jd_em_devs_deploy(image: number, bytes: number): number
+  jd_em_devs_verify(image: number, bytes: number): number
   jd_em_tcpsock_on_event(event: number, data: number, bytes: number): void
 }
 
@@ -92,11 +93,12 @@ export class Vm {
 
   /** Writes a program to flash and starts it. False if the runtime refuses it. */
   deploy(image: Uint8Array): boolean {
-    const pointer = this.exports.malloc(image.length)
-    this.memory.set(image, pointer)
-    const status = this.exports.jd_em_devs_deploy(pointer, image.length)
-    this.exports.free(pointer)
-    return status === 0
+    return this.withImage(image, this.exports.jd_em_devs_deploy)
+  }
+
+  /** Whether the runtime would run a program. */
+  verifies(image: Uint8Array): boolean {
+    return this.withImage(image, this.exports.jd_em_devs_verify)
   }
 
   /** Call `step` next. `data` is at most 8 KiB. */
@@ -110,6 +112,14 @@ export class Vm {
   jacdacFrame(frame: Uint8Array): void {
     this.memory.set(frame.subarray(0, SCRATCH_BYTES), this.scratch)
     this.exports.jd_em_frame_received(this.scratch)
+  }
+
+  private withImage(image: Uint8Array, use: (at: number, bytes: number) => number): boolean {
+    const pointer = this.exports.malloc(image.length)
+    this.memory.set(image, pointer)
+    const status = use(pointer, image.length)
+    this.exports.free(pointer)
+    return status === 0
   }
 
   private imports(host: VmHost, { flash, flashBytes }: VmOptions): object {

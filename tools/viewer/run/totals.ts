@@ -2,7 +2,7 @@
 
 import type { Summary } from "../../../sim/run/results.js"
 import { counted, milliseconds, number, percent, spaced } from "../../../files/figures.js"
-import { cpuWords, protocolWords, radioWords, reachOf } from "../../observe/summary-words.js"
+import { protocolWords, radioWords, reachOf } from "../../observe/summary-words.js"
 import { type Child, html } from "../common/dom.js"
 import { card, type Headline } from "../common/shell.js"
 import { type Column, sortableTable } from "../common/table.js"
@@ -12,7 +12,7 @@ import type { Player } from "./player.js"
 export function subtitle(summary: Summary): string {
   const { nodes, duration, seed, engine } = summary
   const setting = [protocolWords(summary), radioWords(summary)]
-  return [...setting, counted(nodes, "node"), `${duration} s`, `seed ${seed}`, engine, cpuWords(summary)]
+  return [...setting, counted(nodes, "node"), `${duration} s`, `seed ${seed}`, engine]
     .map(part => part.replace(/ /g, "\u00a0"))
     .join(" · ")
 }
@@ -48,6 +48,7 @@ export function tables(player: Player): Child {
     "Median delay": milliseconds(summary.medianDelayMs),
     "95th percentile of delay": milliseconds(summary.p95DelayMs),
     "Routing frames for each delivery": summary.controlFramesPerDelivery.toFixed(2),
+    CPU: summary.cpu === "none" ? "free" : `${summary.cpu}, modelled`,
     "Air time": milliseconds(summary.airTimeMs),
     "Broken links": number(summary.linkBreaks),
     Duplicates: number(summary.duplicates),
