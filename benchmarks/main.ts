@@ -3,6 +3,7 @@
 import { parseArgs } from "node:util"
 import { footprint } from "./footprint/main.js"
 import { linkModes } from "./link-modes.js"
+import { deriveCosts, nativeCosts } from "./native-costs/main.js"
 import { reports1000, reports500, reports500OnVms, reportsWithFailures } from "./reports.js"
 import { fields, refinements, routing } from "./routing.js"
 import { sensors } from "./sensors.js"
@@ -23,15 +24,20 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "reports-failures": reportsWithFailures,
   footprint,
   simulator,
+  "native-costs": nativeCosts,
 }
 
+/** These change files, and so run only when they are named. */
+const CHORES: Record<string, Benchmark> = { "derive-costs": deriveCosts }
+const ALL = { ...BENCHMARKS, ...CHORES }
+
 const { values, positionals } = parseArgs({ options: { quick: { type: "boolean" } }, allowPositionals: true })
-const unknown = positionals.find(name => !Object.hasOwn(BENCHMARKS, name))
+const unknown = positionals.find(name => !Object.hasOwn(ALL, name))
 if (unknown) {
-  console.error(`no benchmark is called "${unknown}"; they are ${Object.keys(BENCHMARKS).join(", ")}`)
+  console.error(`no benchmark is called "${unknown}"; they are ${Object.keys(ALL).join(", ")}`)
   process.exit(2)
 }
 for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
   console.log(`## ${name}\n`)
-  BENCHMARKS[name](values.quick ?? false)
+  ALL[name](values.quick ?? false)
 }

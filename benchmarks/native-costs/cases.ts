@@ -1,4 +1,5 @@
 import type { ScenarioInput } from "../../sim/index.js"
+import { reportingField } from "../reports.js"
 
 const line = (nodes: number, loss = 0) =>
   Array.from({ length: nodes - 1 }, (_, i) => ({ from: i + 1, to: i + 2, loss }))
@@ -7,6 +8,13 @@ const grid = (side: number, spacing: number) =>
   ({ generate: "grid", columns: side, rows: side, spacing }) as const
 
 const stream = { from: 1, to: 5, start: 1, bytes: 157 }
+
+/** Sensors that report every 10 s. */
+function reports(side: number, seconds: number): ScenarioInput {
+  const field = reportingField({ columns: side, rows: side, gateways: 1, seconds })
+  const flows = { generate: "to-sink", to: side * side, report: true, interval: 10, stop: seconds } as const
+  return { ...field, flows, duration: seconds + 5 }
+}
 
 /** What the table is derived from. Between them, they have every deed in several kinds of company. */
 export const LESSONS: ScenarioInput[] = [
@@ -26,6 +34,7 @@ export const LESSONS: ScenarioInput[] = [
     flows: { generate: "random-pairs", pairs: 4, rate: 3, spread: 3 },
     events: [{ at: 12, reboot: 3 }],
   },
+  reports(6, 40),
 ]
 
 /** What it is judged on, under the model. */
@@ -43,6 +52,7 @@ export const TRIALS: Record<string, ScenarioInput> = {
     flows: { ...stream, rate: 150 },
   },
   "Floods among 25": { duration: 12, nodes: grid(5, 100), flows: { from: 3, to: "all", rate: 1 } },
+  "25 sensors that report": reports(5, 30),
   "24 sensors, reliable": {
     duration: 30,
     nodes: grid(5, 140),

@@ -4,7 +4,7 @@
 import { writeFileSync } from "node:fs"
 import { packagePath } from "../../files/package.js"
 import { defineScenario, simulate, type Summary } from "../../sim/index.js"
-import { type Benchmark, mean, printTable, verdict } from "../table.js"
+import { type Benchmark, mean, median, printTable, verdict } from "../table.js"
 import { LESSONS, TRIALS } from "./cases.js"
 import { fitCosts } from "./least-squares.js"
 import { type Moment, momentsOf } from "./turns.js"
@@ -52,12 +52,12 @@ export const deriveCosts: Benchmark = () => {
     )
   const [steps, allocations] = [fit(moment => moment.steps), fit(moment => moment.allocations)]
   const table = new Map(names.map((name, i) => [name, [steps[i], allocations[i]]]))
-  // What no lesson has, such as another protocol's packet, is taken for an average member of its family.
+  // What no lesson has, such as another protocol's packet, is taken for a middling member of its family.
   for (const family of new Set(names.map(familyOf))) {
     const members = names.filter(name => familyOf(name) === family).map(name => table.get(name)!)
     table.set(
       family,
-      [0, 1].map(column => mean(members.map(member => member[column]))),
+      [0, 1].map(column => median(members.map(member => member[column]))),
     )
   }
   writeFileSync(TABLE, sourceOf(table))

@@ -30,8 +30,11 @@ export class LoneBoard extends Network {
 
   /** Starts a job, and returns its first turn, which the board is then in the middle of. */
   start(job, size) {
-    this.radio.send(Buffer.from([4, 0, 0x8f, job, size & 0xff, size >> 8]))
-    this.scheduler.runUntil(Math.max(this.scheduler.now, this.chip.cpu.freeAt))
+    const { scheduler, radio, chunks } = this
+    const order = Buffer.from([4, 0, 0x8f, job, size & 0xff, size >> 8])
+    if (!radio.ready) throw new Error("the program has no radio")
+    radio.send(order)
+    while (!chunks.some(({ bytes }) => bytes === order)) scheduler.runUntil(scheduler.nextTime)
     return this.turns.at(-1)
   }
 }

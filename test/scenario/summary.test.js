@@ -39,7 +39,7 @@ describe("the summary names what ran", () => {
   })
 
   test("a compiled image, whose protocol is not the scenario's", () => {
-    const program = imageFile(compileProgram(bundledProgram("main")))
+    const program = imageFile(compileProgram(bundledProgram("programs/mp-aomdv")))
     const { summary } = run({ engine: "bytecode", protocol: "aodv", program })
     expect(summary).toMatchObject({ protocol: "mp-aomdv", delivered: 3 })
   })
@@ -48,7 +48,7 @@ describe("the summary names what ran", () => {
 test.each([
   ["text", () => Buffer.from("console.log('hello')\n".repeat(20)), "not an image"],
   ["nothing", () => Buffer.alloc(0), "not an image"],
-  ["half an image", () => compileProgram(bundledProgram("main")).subarray(0, 8192), "damaged"],
+  ["half an image", () => compileProgram(bundledProgram("programs/mp-aomdv")).subarray(0, 8192), "damaged"],
 ])("a .devs file that holds %s is refused by name", (_, bytes, cause) => {
   const attempt = () => run({ engine: "bytecode", program: imageFile(bytes()) })
   expect(attempt).toThrow(InputError)

@@ -29,8 +29,8 @@ export class Processor {
   saturatedSeconds = 0
   /** Hears of each turn as it ends. Set it before the board boots. */
   onTurn?: (work: Work) => void
-  /** The turn in progress, and when it began. */
-  private work?: Work
+  /** Of the turn in progress. */
+  work?: Work
   private turnAt = 0
   /** Counted from time 0 to `busyUntil`, which may be still to come. */
   private chargedUs = 0

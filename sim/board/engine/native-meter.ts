@@ -1,6 +1,7 @@
 // The native engine runs no bytecode. It counts the deeds of each turn, and looks up what each costs a VM.
 
-import { EVERYONE, FrameAt, SEALED } from "../../../src/wire/frame.js"
+import { EVERYONE, FrameAt, SEALED, TAG_BYTES } from "../../../src/wire/frame.js"
+import { HopAt, Kind, ServiceAt } from "../../../src/wire/packets.js"
 import { EventAt, ReceivedAt, RecordAt, RecordType, SendAt } from "../../../src/wire/records.js"
 import { isDetail, kindName } from "../../run/kinds.js"
 import type { Work } from "../chip/processor.js"
@@ -30,13 +31,21 @@ export const DEEDS = {
   timer: deed("timer"),
   /** It brings its timer forward. */
   rearm: deed("rearm"),
+  /** The program runs. */
+  resume: deed("resume"),
   /** The layers above the link do what is due. */
   tick: deed("tick"),
   /** A record is cut out of a chunk that holds several. */
   cut: deed("cut"),
-  seal: deed("seal"),
-  open: deed("open"),
+  /** A neighbour is given a row, for which the rows in use are searched. */
+  meet: deed("meet"),
+  search: deed("search"),
+  /** What is left of a turn once it has sent its frame. */
+  end: deed("end"),
 }
+
+const SEAL = deed("seal")
+const OPEN = deed("open")
 
 /** A frame that is for another node. */
 const OVERHEARD = deed("overheard")
@@ -44,6 +53,9 @@ const OVERHEARD = deed("overheard")
 const HEARD = family("heard", kindName)
 const GIVEN = family("given", kindName)
 const SENT = family("sent", kindName)
+/** By a service's port, beside those: a packet that it takes, and one that it sends. */
+const PORT_IN = family("portIn")
+const PORT_OUT = family("portOut")
 /** By the type of any other record, in either direction, and by the code of a note. */
 const RECORD = family("record")
 const NOTE = family("note")
@@ -69,26 +81,63 @@ export class NativeMeter implements Work {
     this.deeds?.push([deed, times])
   }
 
+  sealed(plain: Buffer): void {
+    this.cipher(SEAL, plain.length)
+    this.port(PORT_OUT, plain, 0)
+  }
+
+  /** `plain` is null if the tag was wrong. */
+  opened(sealed: Buffer, nonce: Buffer, plain: Buffer | null): void {
+    this.cipher(OPEN, sealed.length - TAG_BYTES)
+    if (plain && this.isAddressed(nonce, -FrameAt.From)) this.port(PORT_IN, plain, 0)
+  }
+
+  /** The node reads or writes these records. */
+  records(bytes: Buffer): void {
+    for (let at = 0; at < bytes.length; at += RecordAt.Type + bytes.getAt(at, "u16")) {
+      const type = bytes[at + RecordAt.Type]
+      if (type === RecordType.Received) this.frameIn(bytes, at + ReceivedAt.Payload)
+      else if (type === RecordType.Send) this.frameOut(bytes, at + SendAt.Payload)
+      else if (type !== RecordType.Event) this.count(RECORD[type])
+      // The report is free, but shows that the node has done what it reports.
+      else if (!isDetail(bytes[at + EventAt.Code])) this.count(NOTE[bytes[at + EventAt.Code]])
+    }
+  }
+
+  chunk(bytes: Buffer): void {
+    let records = 0
+    for (let at = 0; at < bytes.length; at += RecordAt.Type + bytes.getAt(at, "u16")) records++
+    this.count(DEEDS.chunk)
+    if (records > 1) this.count(DEEDS.cut, records)
+    this.records(bytes)
+  }
+
   /** CCM takes each block of the text twice, and two more. */
-  cipher(deed: Deed, plainBytes: number): void {
+  private cipher(deed: Deed, plainBytes: number): void {
     this.count(deed)
     this.ciphers++
     this.aesBlocks += 2 + 2 * Math.ceil(plainBytes / AES_BLOCK_BYTES)
   }
 
-  /** The node reads or writes a record. */
-  record(record: Buffer): void {
-    const type = record[RecordAt.Type]
-    if (type === RecordType.Received) this.count(this.reception(record))
-    else if (type === RecordType.Send) this.count(SENT[record[SendAt.Payload + FrameAt.Kind] & ~SEALED])
-    else if (type !== RecordType.Event) this.count(RECORD[type] ?? RECORD[0])
-    // The report is free, but shows that the node has done what it reports.
-    else if (!isDetail(record[EventAt.Code])) this.count(NOTE[record[EventAt.Code]])
+  private frameIn(bytes: Buffer, frame: number): void {
+    if (!this.isAddressed(bytes, frame)) return this.count(OVERHEARD)
+    const kind = bytes[frame + FrameAt.Kind]
+    this.count((bytes.getAt(frame + FrameAt.To, "u16") === EVERYONE ? HEARD : GIVEN)[kind & ~SEALED])
+    if (!(kind & SEALED)) this.port(PORT_IN, bytes, frame + FrameAt.OpenPacket)
   }
 
-  private reception(record: Buffer): Deed {
-    const to = record.getAt(ReceivedAt.Payload + FrameAt.To, "u16")
-    const kind = record[ReceivedAt.Payload + FrameAt.Kind] & ~SEALED
-    return to === EVERYONE ? HEARD[kind] : to === this.id ? GIVEN[kind] : OVERHEARD
+  private frameOut(bytes: Buffer, frame: number): void {
+    const kind = bytes[frame + FrameAt.Kind]
+    this.count(SENT[kind & ~SEALED])
+    if (!(kind & SEALED)) this.port(PORT_OUT, bytes, frame + FrameAt.OpenPacket)
+  }
+
+  private isAddressed(bytes: Buffer, frame: number): boolean {
+    const to = bytes.getAt(frame + FrameAt.To, "u16")
+    return to === this.id || to === EVERYONE
+  }
+
+  private port(deeds: Deed[], bytes: Buffer, packet: number): void {
+    if (bytes[packet + HopAt.Kind] === Kind.Service) this.count(deeds[bytes[packet + ServiceAt.Port] ?? 0])
   }
 }

@@ -1,9 +1,9 @@
 import "./buffer-methods.js"
 import type { Platform } from "../../../src/link/context.js"
+import { MAX_NEIGHBOURS, type Neighbours } from "../../../src/link/neighbours.js"
 import { MeshNode, RECONNECT_MS } from "../../../src/node.js"
 import type { Protocol } from "../../../src/routing/router.js"
-import { TAG_BYTES } from "../../../src/wire/frame.js"
-import { HoldAt, RecordAt, RecordType } from "../../../src/wire/records.js"
+import { RecordAt } from "../../../src/wire/records.js"
 import type { Settings } from "../../../src/wire/settings.js"
 import { Timer } from "../../scheduler.js"
 import { encrypt } from "./cipher.js"
@@ -11,15 +11,19 @@ import type { Firmware, Machine } from "./firmware.js"
 import { DEEDS, NativeMeter } from "./native-meter.js"
 import { decryptOnce } from "./recent-frames.js"
 
+/** Runs an action later in this turn, once the node has been polled, as the VM runs a fiber that is resumed. */
+export type Resume = (action: () => void) => void
+
 /** Runs the stack in src/ directly in Node, as src/device/driver.ts runs it on the VM. It has no program. */
 export class NativeFirmware implements Firmware {
   /** Exists while the board is on and has had a radio. */
   node?: MeshNode
   /** These stand for a program's first lines, which attach its services. Each boot runs them once the radio is ready. */
-  readonly starters: ((node: MeshNode) => void)[] = []
+  readonly starters: ((node: MeshNode, resume: Resume) => void)[] = []
   readonly meter: NativeMeter
   private machine!: Machine
   private started = false
+  private readonly resumed: (() => void)[] = []
   /** The uptime at which the driver's timer is due. It is only ever brought forward, as the driver's is. */
   private wakeAtMs = Infinity
   private readonly timer = new Timer(() => this.wake())
@@ -58,12 +62,15 @@ export class NativeFirmware implements Firmware {
     const node = this.node
     if (!node) return
     const now = this.begin()
-    if (this.machine.cpu.metered) this.countRecords(chunk)
+    if (this.machine.cpu.metered) this.meter.chunk(chunk)
+    const neighbours = node.router?.link.neighbours
+    const met = neighbours?.met
     if (!node.input(chunk, now)) this.reconnect(node)
+    if (neighbours && neighbours.met > met) this.countMeetings(neighbours, neighbours.met - met)
     if (!this.started && node.router) {
       this.started = true
       this.poll(node, now)
-      for (const start of this.starters) start(node)
+      for (const start of this.starters) start(node, action => this.resumed.push(action))
     }
     this.end(node, now)
   }
@@ -78,31 +85,33 @@ export class NativeFirmware implements Firmware {
     if (!node) return
     const now = this.begin()
     this.meter.count(DEEDS.chunk)
+    node.setClock(now)
     action(node)
     this.end(node, now)
   }
 
   private platform(): Platform {
     const { machine, meter } = this
+    const metered = machine.cpu.metered
     const key = Buffer.from(this.settings.key ?? "", "hex")
     let isEventTail = false
     return {
       write: record => {
-        // A Send comes behind its Hold, and an Event's bytes in a write of their own.
-        const isPair = record[RecordAt.Type] === RecordType.Hold && record.length > HoldAt.End
-        if (machine.cpu.metered && !isEventTail) meter.record(isPair ? record.subarray(HoldAt.End) : record)
+        // An Event's bytes come in a write of their own.
+        if (metered && !isEventTail) meter.records(record)
         const isTaken = machine.radio.write(record)
         isEventTail =
           isTaken && !isEventTail && record.length < RecordAt.Type + record.getAt(RecordAt.Length, "u16")
         return isTaken
       },
       encrypt: (plain, nonce) => {
-        meter.cipher(DEEDS.seal, plain.length)
+        if (metered) meter.sealed(plain)
         return encrypt(key, nonce, plain)
       },
       decrypt: (sealed, nonce) => {
-        meter.cipher(DEEDS.open, sealed.length - TAG_BYTES)
-        return decryptOnce(key, nonce, sealed)
+        const plain = decryptOnce(key, nonce, sealed)
+        if (metered) meter.opened(sealed, nonce, plain)
+        return plain
       },
       randomBytes: count => machine.randomBytes(count),
     }
@@ -115,15 +124,9 @@ export class NativeFirmware implements Firmware {
       scheduler.set(this.reconnection, clock.timeOf(clock.uptimeMs + RECONNECT_MS))
   }
 
-  private countRecords(chunk: Buffer): void {
-    const meter = this.meter
-    meter.count(DEEDS.chunk)
-    for (let at = 0; at < chunk.length;) {
-      const size = RecordAt.Type + chunk.getAt(at, "u16")
-      if (size < chunk.length) meter.count(DEEDS.cut)
-      meter.record(size < chunk.length ? chunk.subarray(at, at + size) : chunk)
-      at += size
-    }
+  private countMeetings({ met }: Neighbours, count: number): void {
+    this.meter.count(DEEDS.meet, count)
+    this.meter.count(DEEDS.search, count * Math.min(met, this.settings.maxNeighbours ?? MAX_NEIGHBOURS))
   }
 
   private wake(): void {
@@ -147,8 +150,9 @@ export class NativeFirmware implements Firmware {
     const due = this.wakeAtMs <= now
     if (due) meter.count(DEEDS.timer)
     let wakeAt = this.poll(node, now)
-    while (wakeAt <= now && !node.mustRestart) {
-      meter.count(DEEDS.rearm)
+    while (this.resumed.length > 0 || (wakeAt <= now && !node.mustRestart)) {
+      meter.count(this.resumed.length > 0 ? DEEDS.resume : DEEDS.rearm)
+      this.resumed.shift()?.()
       wakeAt = this.poll(node, now)
     }
     if (due || wakeAt < this.wakeAtMs) {
@@ -157,6 +161,7 @@ export class NativeFirmware implements Firmware {
       if (wakeAt < Infinity) machine.scheduler.set(this.timer, machine.clock.timeOf(wakeAt))
       else machine.scheduler.cancel(this.timer)
     }
+    meter.count(DEEDS.end)
     if (node.mustRestart) machine.reboot()
     machine.cpu.end()
   }
