@@ -58,6 +58,8 @@ export class FullTables {
     const scenario = defineScenario({
       duration: 30,
       radio: "espnow",
+      // The tables are filled to the millisecond.
+      cpu: "none",
       engine: "native",
       links,
       settings: load.settings,

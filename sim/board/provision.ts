@@ -17,6 +17,8 @@ import { compileForBoard } from "./sensors/program.js"
 import { updatableFirmware } from "./slots/provision.js"
 
 const KEY_BYTES = 32
+const BRIDGE_PAYLOAD = 250
+const LONG_FRAME_HEAP_BYTES = 24 * 1024
 
 /** A simulated network's key follows from the seed, so that a run can be repeated. It is no secret. */
 export function networkKey(scenario: Pick<Scenario, "seed" | "key">, network = ""): Buffer {
@@ -64,8 +66,13 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
         ? readImage(program)
         : compileForBoard(program, { ...settings }, { updatable: !!publicKey }))
     images.set(name, image)
-    const options = { image, deviceId: node.id + 1 }
+    const options = { image, deviceId: node.id + 1, extraHeapBytes: extraHeapBytes(scenario) }
     if (publicKey) return updatableFirmware(options, settings, publicKey)
     return new BytecodeFirmware(buildFlashStore(image, settings), options)
   }
+}
+
+/** No bridge carries long frames, so a radio that does is not an ESP32's. Its board gets the heap for a queue of them. */
+function extraHeapBytes({ radio }: Scenario): number {
+  return radio.maxPayload > BRIDGE_PAYLOAD ? LONG_FRAME_HEAP_BYTES : 0
 }

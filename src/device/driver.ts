@@ -66,7 +66,9 @@ export class Driver {
       // The node builds its router once the radio is ready, which is when the program may go on.
       const protocol: Protocol = (context, ready) => {
         self.starter.resume(null)
-        return self.protocol(context, ready)
+        const router = self.protocol(context, ready)
+        self.reserve.open(router.queue.pool.bytes)
+        return router
       }
       this.node = new MeshNode(
         this.settings,

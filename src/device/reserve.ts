@@ -14,6 +14,7 @@ const HOLE_BYTES = MAX_MESSAGE_BYTES + 256
 /** While the program has a message longer than this, no other long one is begun: for a while, or it could deadlock. */
 const LARGE_BYTES = 1024
 const READING_MS = 2000
+const MAX_POOL_BYTES = 12_000
 const MAX_PLUG_TRIES = 100
 
 /** Gives buffers for long messages, or none, where `Buffer.alloc` might run out of memory. */
@@ -24,12 +25,18 @@ export class Reserve implements LongBuffers {
   /** Until then the program is taken to be busy with a message. */
   private readingUntil = 0
   /** Fills the hole, or the rest of it. */
-  private plug = Buffer.alloc(HOLE_BYTES)
-  private holeAt = addressOf(this.plug)
+  private plug: Buffer = null
+  /** 0 while there is no hole. */
+  private holeAt = 0
+
+  /** Sets the hole aside, unless a long send queue, of `poolBytes`, needs that heap more. */
+  open(poolBytes: number): void {
+    if (poolBytes <= MAX_POOL_BYTES) this.plugHole()
+  }
 
   /** The caller must `release` it. */
   take(bytes: number): Buffer | null {
-    if (bytes <= SHORT_BYTES) return Buffer.alloc(bytes)
+    if (bytes <= SHORT_BYTES || this.holeAt === 0) return Buffer.alloc(bytes)
     if (this.isJoining || ds.millis() < this.readingUntil) return null
     // If a collection is due, this sets it off while the hole is shut. A heap with room then seldom lends the hole.
     this.guest = Buffer.alloc(0)
@@ -38,8 +45,7 @@ export class Reserve implements LongBuffers {
     const at = addressOf(buffer)
     if (at + bytes < this.holeAt || at > this.holeAt + HOLE_BYTES) {
       // It has found room elsewhere, so the hole is whole.
-      this.plug = Buffer.alloc(HOLE_BYTES)
-      this.holeAt = addressOf(this.plug)
+      this.plugHole()
     } else {
       this.host(buffer, at)
     }
@@ -59,6 +65,11 @@ export class Reserve implements LongBuffers {
 
   release(buffer: Buffer): void {
     if (buffer === this.guest) this.isJoining = false
+  }
+
+  private plugHole(): void {
+    this.plug = Buffer.alloc(HOLE_BYTES)
+    this.holeAt = addressOf(this.plug)
   }
 
   /** Each plug that lands in another hole is left as garbage, which keeps the next one out of there. */

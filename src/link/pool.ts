@@ -2,7 +2,7 @@ import { DEFAULT_QUEUE_FRAMES } from "../wire/settings.js"
 
 /** The pool's size for each of `queueFrames`, beside a frame's payload. */
 const BYTES_FOR_A_FRAME = 75
-/** With long frames, a VM's 64 KiB heap is too fragmented to go on once about 50 kB are in use. */
+/** A VM's 64 KiB heap is too fragmented to go on once about 50 kB are in use. */
 const MAX_BYTES = 22_000
 /** `canSpare` leaves this much, so that routing can always go on. */
 const ROUTING_BYTES = 300

@@ -19,6 +19,8 @@ const IDLE_RECORD = Buffer.from([1, 0, 0xff])
 export interface BytecodeOptions extends Omit<VmOptions, "flash"> {
   /** The program in the flash store. Only a board that starts with some uptime needs it again. */
   image?: Buffer
+  /** Heap beyond an ESP32's. */
+  extraHeapBytes?: number
 }
 
 /** Runs a flash store's program in a real DeviceScript VM, on virtual time. */
@@ -33,6 +35,7 @@ export class BytecodeFirmware implements Firmware {
   private machine!: Machine
   private internals?: VmInternals
   private programStarted = false
+  private extraHeapAt = 0
   /** Set while the clock is being wound forward, when the program neither speaks nor has a radio. */
   private windingMs?: number
   private crashLines?: string[]
@@ -75,6 +78,7 @@ export class BytecodeFirmware implements Firmware {
       { module: machine.cpu.metered ? meteredModule() : undefined, ...this.options, flash: this.flash },
     )
     this.vm = vm
+    this.extraHeapAt = 0
     this.meter = new VmMeter(vm)
     vm.step()
     if (this.uptimeMs() > 0) this.windClock(vm)
@@ -158,6 +162,9 @@ export class BytecodeFirmware implements Firmware {
   private inspect(vm: Vm): void {
     this.programStarted = false
     this.internals = VmInternals.find(vm)
+    const { extraHeapBytes } = this.options
+    if (extraHeapBytes)
+      this.internals?.extendHeap((this.extraHeapAt ||= vm.reserve(extraHeapBytes)), extraHeapBytes)
     if (!this.internals || !this.machine.cpu.metered) return
     const imageAt = this.internals.imageAt
     const { offsets, complete } = observersIn(vm.memory.subarray(imageAt))

@@ -10,7 +10,13 @@ const enum Gc {
   Allocated = 16,
   Context = 20,
   Chunk = 24,
-  FirstBlock = 32,
+}
+
+/** chunk_t. */
+const enum Chunk {
+  Next = 0,
+  End = 4,
+  FirstBlock = 8,
 }
 
 const CONTEXT_IMAGE = 228
@@ -116,12 +122,24 @@ export class VmInternals {
 
   /** Bytes of heap that are not free, garbage included. */
   heapBytes(): number {
+    const words = this.words
     let used = 0
-    for (let block = (this.gc + Gc.FirstBlock) >> 2; ;) {
-      const header = this.words[block]
-      if (header >>> 24 === TAG_FINAL) return used
-      if (header >>> 24 !== TAG_FREE) used += 4 * (header & 0xffffff)
-      block += header & 0xffffff
+    for (let chunk = this.gc + Gc.Chunk; chunk; chunk = words[(chunk + Chunk.Next) >> 2]) {
+      let block = (chunk + Chunk.FirstBlock) >> 2
+      for (; words[block] >>> 24 !== TAG_FINAL; block += words[block] & 0xffffff)
+        if (words[block] >>> 24 !== TAG_FREE) used += 4 * (words[block] & 0xffffff)
     }
+    return used
+  }
+
+  /** Adds the `bytes` of the VM's memory from `at` on to the heap. The next collection finds them. */
+  extendHeap(at: number, bytes: number): void {
+    const words = this.words
+    const [first, last] = [(at + Chunk.FirstBlock) >> 2, ((at + bytes) >> 2) - 1]
+    words[(at + Chunk.Next) >> 2] = 0
+    words[(at + Chunk.End) >> 2] = 4 * last
+    words[first] = (TAG_FREE << 24) | (last - first)
+    words[last] = (TAG_FINAL << 24) | 1
+    words[(this.gc + Gc.Chunk + Chunk.Next) >> 2] = at
   }
 }

@@ -7,6 +7,7 @@ import { STEP_LIMIT, survivesLimit } from "../../benchmarks/footprint/steps.js"
 import { relayCost } from "../../benchmarks/footprint/turns.js"
 import { defineScenario, simulate } from "../../sim/index.js"
 import { FIRST_ROW, RowAt } from "../../src/link/table.js"
+import { MAX_SEARCHES } from "../../src/routing/searches.js"
 
 function freeRows({ rows, rowBytes }) {
   let free = 0
@@ -30,7 +31,7 @@ test("a relayed message takes no more of the VM than docs/performance.md says, w
 describe("with every table full", () => {
   test.each([
     ["packets", { messages: 0, joining: 0 }],
-    ["messages", { messages: 8, joining: 0, searches: 8 }],
+    ["messages", { messages: 8, joining: 0, searches: MAX_SEARCHES }],
     ["joining", { messages: 0, joining: 1 }],
   ])("the load that the other tests use does fill them, with %s in the pool", (pool, expected) => {
     const { router, outbox, inbox } = new FullTables({ pool }).fill().nodeOf(SUBJECT)
@@ -39,17 +40,17 @@ describe("with every table full", () => {
     expect(router.queue.hasRoom()).toBe(false)
     expect({
       messages: outbox.messages.length,
-      joining: inbox.joining.length,
-      flows: router.heartbeats.flows.length,
-      pending: router.pending.length,
+      joining: inbox.joiner.joining.length,
+      flows: router.flows.flows.length,
+      pending: router.turns.copies.length,
       unproven: router.link.guard.held.length,
-      searches: router.discovery.searches.length,
+      searches: MAX_SEARCHES - freeRows(router.discovery.searches),
     }).toMatchObject({ ...expected, flows: 4, pending: 6, unproven: 3 })
   })
 
-  test("the stack holds 28 KiB of heap or less, and 24 KiB with small tables", () => {
-    expect(fullHeapBytes()).toBeLessThanOrEqual(28 * 1024)
-    expect(fullHeapBytes(SMALL_SETTINGS)).toBeLessThanOrEqual(24 * 1024)
+  test("the stack leaves a program 24 KiB of heap, and takes 4 KiB less with small tables", () => {
+    expect(fullHeapBytes()).toBeLessThanOrEqual(40 * 1024)
+    expect(fullHeapBytes(SMALL_SETTINGS)).toBeLessThanOrEqual(36 * 1024)
   })
 
   test("no handler takes half of the VM's step limit", () => {
