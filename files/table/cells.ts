@@ -50,7 +50,7 @@ const WRITTEN = /^([+-]?) ?(\d[\d.,' ]*|[.,]\d+)(?<![' ])(e[+-]?\d+)?(-?) ?([^\d
 const MAYBE_GROUPED = /^[1-9]\d{0,2}[.,]\d{3}$/
 const GROUPED = /^\d{1,3}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?$/
 const MAX_NUMBER_CHARS = 64
-const MISSING = /^(|-+|–|—|\?|n\/?a|#n\/a|nan|null|none|nil)$/i
+const MISSING = /^(|-+|–|—|\?|n\/?a|#n\/a|#[a-z/0]+[!?]|nan|null|none|nil)$/i
 
 /** The usual spelling of a unit, or undefined if the word is none. */
 export function unitNamed(word: string): string | undefined {

@@ -8,6 +8,7 @@ import { loadScenario } from "../../sim/scenario/load.js"
 import { fitLogs } from "../../tools/survey/fit/fit.js"
 import { planSite } from "../../tools/survey/plan/plan.js"
 import { readSite } from "../../tools/survey/plan/read-site.js"
+import { readLinkHistory } from "../../tools/survey/read/link-history.js"
 import { mpmesh, scratchFolder } from "../support/programs.js"
 
 const fixture = name => packagePath("test", "files", "fixtures", name)
@@ -79,6 +80,14 @@ test.each(["csv", "gpx", "kml"])("positions as %s make a plan", async format => 
     { id: 2, name: "barn", bestPath: [2, 1] },
   ])
   expect(Math.hypot(barn.x - gateway.x, barn.y - gateway.y)).toBeCloseTo(100, 0)
+})
+
+test.each([
+  ["13-positions.csv", "this holds positions"],
+  ["13-positions.kml", "this holds positions"],
+  ["12-two-nodes.tcl", "this is an ns-2 file"],
+])("%s, given as links, is called what it is", async (name, message) => {
+  await expect(readLinkHistory(fixture(name))).rejects.toThrow(message)
 })
 
 test("a workbook is fitted", async () => {

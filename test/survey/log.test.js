@@ -1,11 +1,10 @@
 import { appendFileSync, readFileSync } from "node:fs"
-import { join } from "node:path"
 import { parse } from "csv-parse/sync"
 import { describe, expect, test } from "vitest"
 import { Annotations } from "../../tools/survey/log/annotations.js"
 import { LogFile } from "../../tools/survey/log/log-file.js"
 import { LOG_HEADER } from "../../tools/survey/log-format.js"
-import { scratchFile, scratchFolder } from "../support/programs.js"
+import { scratchFile } from "../support/programs.js"
 
 describe("a file that is there already", () => {
   const row = { timeMs: 0, sender: 1, receiver: 2, rssiDbm: -70, heard: 1, lost: 0, channel: 1 }

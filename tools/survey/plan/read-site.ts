@@ -13,7 +13,7 @@ import { loadRadio } from "../../../sim/radio/profile-file.js"
 import { defineScenario, loadScenario } from "../../../sim/scenario/load.js"
 import { sinkOf } from "../../../sim/scenario/sink.js"
 import { readLinkHistory } from "../read/link-history.js"
-import { columnsOf, findCandidates } from "../read/shape/columns.js"
+import { namesLinks } from "../read/shape/columns.js"
 import { siteOfHistory, siteOfScenario, type Site } from "./site.js"
 
 export interface SiteOptions {
@@ -74,9 +74,7 @@ async function positionsOf(file: string): Promise<Positions | undefined> {
 /** A log of links may give positions too. */
 function isTableOfPositions(text: string): boolean {
   const header = findPositionsHeader(text)
-  if (!header) return false
-  const { sender, receiver } = findCandidates(columnsOf(header.headings), {})
-  return sender.length === 0 || receiver.length === 0
+  return header !== undefined && !namesLinks(header.headings)
 }
 
 /** A look at a pipe would use up its first lines. */

@@ -124,6 +124,12 @@ export function rankOf({ words, unit }: Heading, role: Role): number {
   return HEADINGS[role].findIndex(pattern => pattern.test(words))
 }
 
+/** Whether these headings have both ends of a link. */
+export function namesLinks(headings: readonly string[]): boolean {
+  const { sender, receiver } = findCandidates(columnsOf(headings), {})
+  return sender.length > 0 && receiver.length > 0
+}
+
 export function isByNumber(choice: string | undefined): boolean {
   return /^\d+([-,]\d+)*$/.test(choice ?? "")
 }

@@ -1,15 +1,31 @@
 // What to say of a file in which no RSSI was found.
 
+import { isGeoJson } from "../../../../files/positions/geojson.js"
+import { findPositionsHeader } from "../../../../files/positions/table.js"
 import { isXml } from "../../../../files/positions/xml.js"
 import { isMissing, parseQuantity } from "../../../../files/table/cells.js"
 import { listHeadings } from "../../../../files/table/heading.js"
 import { quote } from "../../../../files/wording.js"
 import { NoReadings, wayOut, type LogOptions } from "../types.js"
+import { namesLinks } from "./columns.js"
 import { splitEachWay } from "./table.js"
 
 export function whyNoShape(file: string, lines: readonly string[], options: LogOptions): NoReadings {
   const text = lines.join("\n")
   if (text.trim() === "") return new NoReadings("the file is empty", { file })
+  // A walk's table has positions too, so to a fit they are only more headings.
+  if (
+    isGeoJson(text) ||
+    /<(gpx|kml)\b/.test(text) ||
+    (options.purpose === "links" && holdsOnlyPositions(text))
+  )
+    return new NoReadings("this holds positions, and no RSSI: a scenario takes such a file under positions", {
+      file,
+    })
+  if (/^\s*\$(ns_?|node_?)\b/m.test(text))
+    return new NoReadings("this is an ns-2 file, and no log: a scenario takes it under movement or traffic", {
+      file,
+    })
   if (isXml(text)) return new NoReadings("this is XML, and not a table or a log of RSSI", { file })
 
   const isData = (cells: string[]) => cells.some(cell => parseQuantity(cell))
@@ -36,6 +52,11 @@ export function whyNoShape(file: string, lines: readonly string[], options: LogO
     "put one above the rows, such as sender,receiver,rssi",
   )
   return new NoReadings(`no header was found: ${advice}`, place)
+}
+
+function holdsOnlyPositions(text: string): boolean {
+  const header = findPositionsHeader(text)
+  return header !== undefined && !namesLinks(header.headings)
 }
 
 /** The first row with words above most of the next row's numbers, whatever notes stand beside it. */
