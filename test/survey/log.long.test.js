@@ -10,9 +10,12 @@ import { eventually, startMpmesh, UsbBoard } from "../support/usb-board.js"
 const rowsOf = file => parse(readFileSync(file), { columns: true, cast: true })
 const sum = (rows, value) => rows.reduce((total, row) => total + value(row), 0)
 
-test("a simulated walk test gives back the exponent that was put in, where least squares would not", () => {
+test("a simulated walk test gives back the exponent that was put in, where least squares would not", async () => {
   const log = join(scratchFolder(), "walk.csv")
-  expect(mpmesh(["log", "--sim", "walk-test", "--walk", "--out", log]).status).toBe(0)
+  // Awaited, since on a busy machine a worker that blocks this long misses the runner's replies.
+  const walk = startMpmesh(["log", "--sim", "walk-test", "--walk", "--out", log])
+  walk.child.stdin.end()
+  expect(await walk.status).toBe(0)
   const fit = JSON.parse(mpmesh(["fit", log, "--json"]).stdout)
   expect(Math.abs(fit.exponent - 2.8)).toBeLessThan(0.1)
   expect(2.8 - fit.leastSquares.exponent).toBeGreaterThan(0.15)
