@@ -16,7 +16,7 @@ const downward = (layers, prefix) =>
   }))
 
 export default ts.config(
-  { ignores: ["dist", "out", "**/.devicescript"] },
+  { ignores: ["dist", "out", "**/.devicescript", "test/releases/fixtures"] },
   js.configs.recommended,
   ts.configs.recommended,
   {

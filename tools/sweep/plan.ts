@@ -3,7 +3,6 @@
 import { createHash } from "node:crypto"
 import { resolve } from "node:path"
 import { sourcesOf } from "../../sim/board/engine/compiler.js"
-import { packageVersion } from "../../files/package.js"
 import { LIMITS } from "../../sim/scenario/limits.js"
 import { buildScenario } from "../../sim/scenario/load.js"
 import type { Source } from "../../sim/scenario/source.js"
@@ -15,6 +14,9 @@ import type { Axis, Label, Study } from "./study.js"
 
 /** A value for each axis, by the axis's name. */
 export type Point = Record<string, Label>
+
+/** The first release's version. It stays, so that stored results still fit; each run names its own build. */
+const FINGERPRINT_SALT = "0.1.0"
 
 export interface PlannedRun {
   /** Names the point and the seed, however the study orders or extends its axes. */
@@ -43,7 +45,6 @@ export interface Shard {
 export function planStudy(study: Study): Plan {
   const warnings = new Set<string>()
   const fileDigests = new Map<string, string>()
-  const version = packageVersion()
 
   const byPoint = combinations(study.axes).map(levels => {
     const point = Object.fromEntries(levels.map(({ label }, index) => [study.axes[index].name, label]))
@@ -60,7 +61,13 @@ export function planStudy(study: Study): Plan {
       const data = { engine, ...written(seed) }
       const read = essence({ ...data, name: undefined, description: undefined }, [], source, fileDigests)
       const id = digest([Object.entries(point).sort(byKey), seed])
-      return { id, point, seed, fingerprint: digest([version, read]), input: { data, folder: source.folder } }
+      return {
+        id,
+        point,
+        seed,
+        fingerprint: digest([FINGERPRINT_SALT, read]),
+        input: { data, folder: source.folder },
+      }
     })
   })
   return {

@@ -21,7 +21,7 @@ import { describeRun, type PlannedRun } from "./plan.js"
 export const RESULTS_VERSION = 1
 
 export interface FinishedRun extends Pick<PlannedRun, "id" | "point" | "seed" | "fingerprint"> {
-  /** Tells apart builds of mpmesh that have the same version. */
+  /** Tells apart builds of mpmesh. */
   build: string
   summary: Summary
 }
@@ -41,7 +41,7 @@ export function readRun(folder: string, run: PlannedRun): FinishedRun | undefine
   const stored = storedSchema.safeParse(data).data
   if (stored && stored.fingerprint !== run.fingerprint)
     throw new InputError(
-      `the result of ${describeRun(run)} is from another scenario, other files or another version of mpmesh. ` +
+      `the result of ${describeRun(run)} is from another scenario or other files. ` +
         "Results are never mixed: choose another --out, or run again with --fresh",
       { file },
     )
