@@ -5,7 +5,7 @@ import { join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { packagePath } from "../../files/package.js"
 import { defineScenario } from "../../sim/index.js"
-import { ProgramKind } from "../../src/programs/usb/messages.js"
+import { Feature, ProgramKind } from "../../src/programs/usb/messages.js"
 import { Gateway } from "../../tools/gateway/gateway.js"
 import { ReadingMarks } from "../../tools/gateway/reading-marks.js"
 import { Board } from "../../tools/usb/board.js"
@@ -79,9 +79,15 @@ describe("a program that only calls onMessage", () => {
 
 describe("a gateway", () => {
   /** Runs a gateway board, a relay and a sensor. `isCut` says when the cable loses what goes up, and down. */
-  async function serve({ events = [], isCut = () => [false, false], duration = 60 }) {
+  async function serve({ events = [], isCut = () => [false, false], duration = 60, wants, twin = false }) {
     const nodes = [{ id: 0 }, { id: 1, program }, { id: 2, program, settings: { reportMs: 500 } }]
-    const scenario = defineScenario({ duration, nodes, links: chain([0, 1, 2]), events })
+    if (twin) nodes.push({ id: 3, program, settings: { id: 2, reportMs: 500 } })
+    const scenario = defineScenario({
+      duration,
+      nodes,
+      links: chain(twin ? [3, 0, 1, 2] : [0, 1, 2]),
+      events,
+    })
     const line = new SimulatedLine(scenario, 0, ProgramKind.Gateway, Infinity)
     const startMs = line.now() - 1000 * line.simulation.now
     const takenMs = []
@@ -97,21 +103,25 @@ describe("a gateway", () => {
     }
     const emitted = []
     const outlet = { emit: event => emitted.push(event), open() {}, setBoardPresent() {}, async close() {} }
-    await new Gateway(new Board(cable, ProgramKind.Gateway), outlet, { notice() {} }).run(
-      new AbortController().signal,
-    )
+    const board = new Board(cable, ProgramKind.Gateway)
+    const run = board.run.bind(board)
+    if (wants) board.run = (listener, stop) => run({ ...listener, wants }, stop)
+    const notices = []
+    await new Gateway(board, outlet, { notice: text => notices.push(text) }).run(new AbortController().signal)
     const readings = emitted.filter(({ type }) => type === "message")
-    for (const { text, time } of readings)
-      expect(Math.abs(Date.parse(time) - takenMs[parseInt(text)])).toBeLessThan(500)
+    const timeErrorMs = Math.max(
+      ...readings.map(({ text, time }) => Math.abs(Date.parse(time) - takenMs[parseInt(text)])),
+    )
     const overflows = emitted.filter(({ type }) => type === "overflow")
-    return { counts: readings.map(({ text }) => parseInt(text)), overflows }
+    return { counts: readings.map(({ text }) => parseInt(text)), overflows, timeErrorMs, notices }
   }
 
   test("loses nothing when its computer is away and its board then loses power", async () => {
     const isCut = now => [now > 10 && now < 35, now > 10 && now < 35]
-    const { counts, overflows } = await serve({ isCut, events: [{ at: 30, reboot: 0 }] })
+    const { counts, overflows, timeErrorMs } = await serve({ isCut, events: [{ at: 30, reboot: 0 }] })
     expect(counts.slice(0, 110)).toEqual(range(0, 110))
     expect(overflows).toEqual([])
+    expect(timeErrorMs).toBeLessThan(500)
   })
 
   test("publishes once a reading that its board lost before confirming it", async () => {
@@ -133,6 +143,22 @@ describe("a gateway", () => {
     })
     expect(overflows).toMatchObject([{ queue: "node", node: 2, lost: counts.at(-1) + 1 - counts.length }])
     expect(overflows[0].lost).toBeGreaterThan(15)
+  })
+
+  test("that knows only messages, as in the first release, gets each reading as one", async () => {
+    const { counts } = await serve({ wants: Feature.Messages, duration: 15 })
+    expect(counts.slice(0, 25)).toEqual(range(0, 25))
+  })
+
+  test("tells two boards with one id from one that reboots, and publishes the readings of both", async () => {
+    const warning = "two boards have the id 2"
+    const twins = await serve({ twin: true, duration: 15 })
+    expect([twins.counts.filter(count => count < 20).length, twins.notices]).toEqual([
+      40,
+      expect.arrayContaining([warning]),
+    ])
+    const rebooted = await serve({ events: [{ at: 5, reboot: 2 }], duration: 15 })
+    expect(rebooted.notices).not.toContain(warning)
   })
 
   test("remembers what it has published from one run to the next, and runs on if that file is damaged", () => {
