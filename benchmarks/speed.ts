@@ -16,7 +16,7 @@ export const speed: Benchmark = quick => {
   const duplicate = duplicateRequestCost()
   const chain = { hops: 4, link: "broadcast", engine: "bytecode", bytes: PAYLOAD_BYTES } as const
   const hopMs = line({ ...chain, rate: 5 }).medianDelayMs / chain.hops
-  const kbps = mean(upTo(quick ? 1 : 3).map(seed => goodputKbps({ ...chain, seed }, [45, 50, 55, 60])))
+  const kbps = mean(upTo(quick ? 1 : 3).map(seed => goodputKbps({ ...chain, seed }, [45, 50, 55, 70])))
   const gaps = seeds.map(gapWhenTheRelayDiesMs)
   const atMost = (name: string, target: number, measured: number, unit = ""): string[] => [
     name,

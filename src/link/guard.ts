@@ -6,11 +6,11 @@
 
 import { newBuffer, removeAt } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
-import { FrameAt, NONCE_BYTES, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
+import { EVERYONE, FrameAt, NONCE_BYTES, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
 import { counterOf, HeardAt, receiverOf, senderOf } from "../wire/heard.js"
-import { EchoAt, GreetingAt, HopAt, Kind, kindOf } from "../wire/packets.js"
+import { EchoAt, GreetingAt, HopAt, Kind, kindOf, originOf, Wants } from "../wire/packets.js"
 import type { Context } from "./context.js"
-import { NeighbourAt, type Neighbours, PARTNER_BONUS_MS } from "./neighbours.js"
+import { CROWD, NeighbourAt, type Neighbours, PARTNER_BONUS_MS } from "./neighbours.js"
 
 /** As many as fit a 250-byte frame. When full, a neighbour is greeted at its next frame instead. */
 const MAX_ECHOES = 18
@@ -126,7 +126,11 @@ export class Guard {
     // A full table must keep the row until the sender tries again, which in unicast mode takes seconds.
     if (receiverOf(record) === this.context.id) this.neighbours.keep(row, this.context.now + PARTNER_BONUS_MS)
     const wary = this.fruitless > MAX_FRUITLESS && this.context.now - this.greetedAt < ANNOUNCE_GAP_MS
-    this.echo(record, true, wary ? LEISURE_MS : PROMPT_MS)
+    // In a crowd, others pass on the same flood.
+    const isSpare =
+      this.neighbours.met > CROWD && receiverOf(record) === EVERYONE && originOf(packet) !== senderOf(record)
+    if (isSpare) this.echo(record, Wants.Eventually, LEISURE_MS)
+    else this.echo(record, Wants.Promptly, wary ? LEISURE_MS : PROMPT_MS)
     // The duplicate window would stop a recording of a message, but nothing would stop one of a beacon.
     if (kind !== Kind.Beacon && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
     return false
@@ -160,7 +164,8 @@ export class Guard {
 
   private greeted(row: number, record: Buffer, packet: Buffer, proven: boolean): boolean {
     const size = packet.length
-    if (size === GreetingAt.Echoes && !proven) this.echo(record, true, LEISURE_MS)
+    if (size === GreetingAt.Echoes && !proven)
+      this.echo(record, this.neighbours.met > CROWD ? Wants.Eventually : Wants.Promptly, LEISURE_MS)
     let named = false
     let wanted = 0
     // Recordings of our earlier boots get echoes too.
@@ -171,9 +176,11 @@ export class Guard {
       wanted = packet[at + EchoAt.Wants]
       proven = proven || this.prove(row, record, packet.getAt(at + EchoAt.Counter, "u32"))
     }
+    if (!wanted && (proven || !named)) return proven
     // All whom it names will answer, and they may not hear each other.
     const others = (size - GreetingAt.Echoes) / EchoAt.End - 1
-    if (wanted || (named && !proven)) this.echo(record, !proven, PROMPT_MS + ((ANSWER_MS * others) | 0))
+    const withinMs = wanted === Wants.Eventually ? LEISURE_MS : PROMPT_MS + ((ANSWER_MS * others) | 0)
+    this.echo(record, proven ? Wants.Nothing : wanted || Wants.Promptly, withinMs)
     return proven
   }
 
@@ -200,7 +207,7 @@ export class Guard {
   }
 
   /** Each boot has an entry of its own, for its latest frame, so that recordings cannot crowd out the real one. */
-  private echo(record: Buffer, wants: boolean, withinMs: number): void {
+  private echo(record: Buffer, wants: Wants, withinMs: number): void {
     const echoes = this.echoes
     let at = 0
     while (at < this.echoBytes && !sameSession(echoes, at + EchoAt.Session, record, HeardAt.Session))
@@ -215,7 +222,7 @@ export class Guard {
       echoes.blitAt(at, record, HeardAt.From, 2)
       if (counterOf(record) > echoes.getAt(at + EchoAt.Counter, "u32"))
         echoes.blitAt(at + EchoAt.Counter, record, HeardAt.Counter, EchoAt.Wants - EchoAt.Counter)
-      echoes[at + EchoAt.Wants] = wants ? 1 : 0
+      if (wants !== Wants.Eventually || !echoes[at + EchoAt.Wants]) echoes[at + EchoAt.Wants] = wants
     }
     const now = this.context.now
     if (this.greetAt > now + 2 * withinMs)

@@ -12,6 +12,7 @@ import {
   Kind,
   kindOf,
   originOf,
+  targetOf,
   ticketOf,
   turnAge,
   wantsAck,
@@ -129,8 +130,13 @@ export class Link implements GuardedLink {
     if (kind === Kind.Ack || kind === Kind.Greeting) return
     if (forUs) {
       const ticket = ticketOf(packet)
-      if (wantsAck(packet)) this.transmitter.owe(from, ticket)
-      if (this.neighbours.hasTicket(row, ticket)) return
+      const isRetry = this.neighbours.hasTicket(row, ticket)
+      if (wantsAck(packet)) {
+        // A message that we could only drop stays with its sender, who will try again.
+        if (!isRetry && !this.queue.hasRoom() && kind === Kind.Data && targetOf(packet) !== id) return
+        this.transmitter.owe(from, ticket)
+      }
+      if (isRetry) return
       this.neighbours.setTicket(row, ticket)
     } else if (receiverOf(record) !== EVERYONE) {
       return

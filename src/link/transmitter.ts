@@ -27,6 +27,9 @@ const MAX_ACK_WAIT_MS = 150
 /** Each further try waits up to this much longer than the last, at random, to part colliding senders. */
 const BACKOFF_STEP_MS = 6
 const MAX_BACKOFF_MS = 700
+/** A frame that took this long has waited for others, whose receiver may be ours, and too busy to say a word. */
+const CONTENDED_MS = 6
+const CONTENDED_BACKOFF_MS = 120
 /** How long a radio may take to report on a frame, and how long to leave one that has refused. */
 const REPORT_TIMEOUT_MS = 1500
 const REFUSAL_PAUSE_MS = 20
@@ -66,6 +69,7 @@ export class Transmitter {
   /** How long after that frame's outcome it is due for another try. */
   private retryMs = 0
   private isHeld = false
+  private wasContended = false
   private readonly unicast: boolean
   /** A ring. Each is a neighbour's id and then its ticket, as in a packet. */
   private readonly owed = Buffer.alloc(4 * MAX_OWED)
@@ -158,6 +162,7 @@ export class Transmitter {
     } else if (inFlight.once) {
       this.queue.finish(inFlight)
     } else if (wantsAck(inFlight.packet)) {
+      this.wasContended = tookMs > CONTENDED_MS
       inFlight.tries++
       inFlight.dueAt = endedAt + this.retryMs
     } else if (outcome === SendOutcome.NoAck) {
@@ -191,7 +196,7 @@ export class Transmitter {
     if (outgoing.tries === 1)
       this.ackWaitMs += (MIN_ACK_WAIT_MS + now - outgoing.since - this.ackWaitMs + 2) >> 2
     // That node, which we may not hear, sends next. Our next packet would collide with it at the neighbour.
-    if (passedOn) this.queue.pauseUntil = now + ((this.ackWaitMs / 3) | 0)
+    if (passedOn) this.queue.pauseUntil = now + (this.ackWaitMs >> 1)
     if (outgoing === this.inFlight) this.inFlight = null
     this.neighbours.acknowledged(row)
     this.queue.finish(outgoing)
@@ -242,6 +247,8 @@ export class Transmitter {
     const row = neighbours.find(to)
     if (row) neighbours.missed(row)
     const isBusy = row && neighbours.heardAt(row) > since
+    if (!isBusy && this.wasContended)
+      return Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), CONTENDED_BACKOFF_MS)
     return isBusy
       ? Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), MAX_BACKOFF_MS)
       : BACKOFF_STEP_MS * (tries + 1)

@@ -135,9 +135,15 @@ export const enum EchoAt {
   Node = 0,
   Counter = 2,
   Session = 6,
-  /** 1 if the sender wants an echo back. */
   Wants = 11,
   End = 12,
+}
+
+/** Whether the sender of an echo wants one back. The first release takes both of the last two for `Promptly`. */
+export const enum Wants {
+  Nothing = 0,
+  Promptly = 1,
+  Eventually = 2,
 }
 
 /** NET_DIAMETER of RFC 3561. */
