@@ -2,6 +2,7 @@
 
 import { parseArgs } from "node:util"
 import { footprint } from "./footprint/main.js"
+import { health } from "./health.js"
 import { linkModes } from "./link-modes.js"
 import { deriveCosts, nativeCosts } from "./native-costs/main.js"
 import { reports1000, reports500, reports500OnVms, reportsWithFailures } from "./reports.js"
@@ -22,6 +23,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "reports-500-bytecode": reports500OnVms,
   "reports-1000": reports1000,
   "reports-failures": reportsWithFailures,
+  health,
   footprint,
   simulator,
   "native-costs": nativeCosts,

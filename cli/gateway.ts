@@ -29,6 +29,16 @@ export function addGatewayCommand(program: Command): void {
     .option("--cert <file>", "a client certificate, in PEM")
     .option("--key <file>", "its private key")
     .option("--client-id <id>", "(default: made from the host's name and the topic)")
+    .optionsGroup("Watching the mesh:")
+    .option("--web <[address:]port>", "serve a live page; on loopback unless an address is given")
+    .option(
+      "--web-token-file <file>",
+      "the page's token, which any other address needs; or set MPMESH_WEB_TOKEN",
+    )
+    .option("--low-battery <volts>", "below which the page warns", positiveNumber, 3.4)
+    .option("--home-assistant [prefix]", "announce each node to Home Assistant, through the broker")
+    .option("--fleet <file>", "names, places and retired nodes (default: fleet.yaml, if there is one)")
+    .option("--link-log <file>", "add what nodes tell of their links to an RSSI log")
     .action(async (flags: GatewayFlags) => {
       const { serveGateway } = await import("../tools/gateway/serve.js")
       await serveGateway(flags)

@@ -2,6 +2,7 @@ import * as ds from "@devicescript/core"
 import { ROOM_WAIT_MS } from "../messaging/outbox.js"
 import type { NodeListener } from "../node.js"
 import type { Protocol } from "../routing/router.js"
+import { Health } from "../services/health/health.js"
 import { Reporter } from "../services/reports/reporter.js"
 import { isSink, Sink } from "../services/reports/sink.js"
 import type { Values } from "../services/values/format.js"
@@ -100,6 +101,12 @@ export class Mesh {
   /** Keeps a reading of up to 128 bytes until a gateway has it safe. Returns at once. */
   async report(reading: Buffer | string | Values): Promise<void> {
     await report(this, reading)
+  }
+
+  /** From now on, tells a gateway how the node is. `batteryVolts` runs inside the stack, and must not wait. */
+  reportHealth(batteryVolts?: () => number | undefined): void {
+    const reporter = this.reporter()
+    if (!reporter.onReading) new Health(this.driver.node, reporter, batteryVolts)
   }
 
   /** @internal The sensor's end of reports, which the first call starts. */

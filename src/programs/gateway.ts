@@ -3,6 +3,7 @@
 
 import { startMesh } from "../index.js"
 import { offerCommands } from "./gateway/commands.js"
+import { offerHealth } from "./gateway/health.js"
 import { offerMessages } from "./gateway/messages.js"
 import { offerReports } from "./gateway/reports.js"
 import { offerRoutes } from "./gateway/routes.js"
@@ -17,3 +18,4 @@ offerCommands(mesh, host)
 offerReports(mesh, host)
 offerRoutes(mesh, host)
 offerUpdates(mesh, host)
+offerHealth(mesh, host)

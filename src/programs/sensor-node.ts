@@ -13,6 +13,7 @@ export async function runSensorNode(mesh: Mesh, station?: Station): Promise<void
   const reportMs = mesh.settings.reportMs ?? DEFAULT_REPORT_MS
   // From the start, so that it hears the gateways announce themselves.
   mesh.reporter()
+  mesh.reportHealth(() => station?.batteryVolts())
   mesh.onMessage(message => {
     if (role === "sink" || sink === mesh.id) console.log(`${message.from}: ${payloadText(message.payload)}`)
   })

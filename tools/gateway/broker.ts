@@ -24,11 +24,7 @@ export function brokerOf(flags: BrokerFlags): { client: IClientOptions; name: st
   if (!url?.hostname || !Object.hasOwn(DEFAULT_PORTS, protocol)) {
     throw new InputError("--mqtt takes a URL such as mqtt://localhost; its scheme is mqtt, mqtts, ws or wss")
   }
-  if (!/^[^$/+#\p{Cc}][^+#\p{Cc}]{0,199}$/u.test(flags.topic) || flags.topic.endsWith("/")) {
-    throw new InputError(
-      "--topic takes a prefix such as farm/mesh, with no + or #, and no / or $ at its ends",
-    )
-  }
+  checkPrefix(flags.topic, "--topic")
   if ((flags.ca ?? flags.cert ?? flags.key) && protocol !== "mqtts" && protocol !== "wss") {
     throw new InputError("--ca, --cert and --key need a URL that starts with mqtts:// or wss://")
   }
@@ -56,6 +52,13 @@ export function brokerOf(flags: BrokerFlags): { client: IClientOptions; name: st
       key: read(flags.key),
     },
   }
+}
+
+export function checkPrefix(prefix: string, flag: string): void {
+  if (!/^[^$/+#\p{Cc}][^+#\p{Cc}]{0,199}$/u.test(prefix) || prefix.endsWith("/"))
+    throw new InputError(
+      `${flag} takes a prefix such as farm/mesh, with no + or #, and no / or $ at its ends`,
+    )
 }
 
 /** The same from run to run, so that the broker finds the session; 23 characters is all that it must accept. */

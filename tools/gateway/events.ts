@@ -98,6 +98,8 @@ export interface Outlet {
 
 export interface OutletListener {
   command(command: Command): void
+  /** Someone wants a node's health, or everyone's. */
+  ask?(node: number | "all"): void
   /** An earlier run left this node marked online, so this run must mark it offline if it stays silent. */
   wasOnline(node: number): void
   /** The outlet cannot work, and trying again will not help. */

@@ -1,5 +1,6 @@
 import { Commands } from "./commands.js"
 import type { FeatureMaker } from "./feature.js"
+import { health } from "./health/health.js"
 import { messages } from "./messages.js"
 import { namedValues } from "./named-values.js"
 import { reports, unknownForms } from "./reports.js"
@@ -8,6 +9,7 @@ import { updates } from "./updates.js"
 /** What every gateway does. Features are asked in this order. */
 export const FEATURES: FeatureMaker[] = [
   messages,
+  health,
   namedValues,
   reports,
   updates,

@@ -12,9 +12,10 @@ const commandLine = z
       .regex(/^([0-9a-f]{2})*$/i, "must be pairs of hex digits")
       .optional(),
     json: z.unknown().optional(),
+    ask: z.literal("health").optional(),
   })
   .refine(
-    ({ text, hex, json }) => [text, hex, json].filter(form => form !== undefined).length === 1,
+    ({ text, hex, json, ask }) => [text, hex, json, ask].filter(form => form !== undefined).length === 1,
     "give exactly one of text, hex and json",
   )
 
@@ -31,6 +32,7 @@ export class LinesOutlet implements Outlet {
       if (line.trim() === "") return
       const command = parseCommand(line.trim())
       if (typeof command === "string") this.notice(`standard input:${number}: ${command}`)
+      else if ("ask" in command) gateway.ask?.(command.ask)
       else gateway.command(command)
     })
   }
@@ -50,7 +52,7 @@ export class LinesOutlet implements Outlet {
 }
 
 /** The command, or what is wrong with the line. */
-function parseCommand(line: string): Command | string {
+function parseCommand(line: string): Command | { ask: Command["node"] } | string {
   let value: unknown
   try {
     value = JSON.parse(line)
@@ -59,7 +61,8 @@ function parseCommand(line: string): Command | string {
   }
   const parsed = commandLine.safeParse(value)
   if (!parsed.success) return parsed.error.issues.map(({ path, message }) => [...path, message].join(": "))[0]
-  const { node, id, text, hex, json } = parsed.data
+  const { node, id, text, hex, json, ask } = parsed.data
+  if (ask) return { ask: node }
   const payload = hex === undefined ? Buffer.from(text ?? JSON.stringify(json)) : Buffer.from(hex, "hex")
   return { node, id, payload }
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises"
 import mqtt, { type IClientOptions, type MqttClient } from "mqtt"
 import { RunError } from "../../files/errors.js"
 import type { DiskQueue } from "./disk-queue.js"
@@ -7,6 +8,7 @@ import { Peers } from "./peers.js"
 /** Publications that may await the broker's acknowledgement; Mosquitto's own default for the other direction. */
 const WINDOW = 20
 const RECONNECT_MS = 1000
+const RECONNECTING = { resubscribe: false, reconnectPeriod: RECONNECT_MS, reconnectOnConnackError: true }
 /** How long a gateway that is stopping goes on without an acknowledgement. */
 const DRAIN_MS = 2000
 /** CONNACK's refusals of a name or password, in MQTT 3.1.1. */
@@ -61,15 +63,27 @@ export class MqttOutlet implements Outlet {
     return this.peers.isAnothers(node)
   }
 
+  /** A second connection with no lasting session, for what need not wait on the disk. `letter` ends its id. */
+  connectAside(letter: string): { client: MqttClient; close(): Promise<void> } {
+    const options = this.options.client
+    const client = mqtt.connect({ ...RECONNECTING, ...options, clientId: `${options.clientId}${letter}` })
+    // The first connection meets the same troubles, and tells of them.
+    client.on("error", () => {})
+    const close = async (): Promise<void> => {
+      if (client.connected)
+        await Promise.race([client.endAsync(), sleep(DRAIN_MS, undefined, { ref: false })])
+      client.end(true).stream.destroy()
+    }
+    return { client, close }
+  }
+
   open(gateway: OutletListener): void {
     const { prefix, name, notice } = this.options
     this.gateway = gateway
     const client = mqtt.connect({
       // A session that the broker keeps, so that commands wait there while the gateway is away.
       clean: false,
-      resubscribe: false,
-      reconnectPeriod: RECONNECT_MS,
-      reconnectOnConnackError: true,
+      ...RECONNECTING,
       will: { topic: `${prefix}/gateway/state`, payload: Buffer.from("offline"), qos: 1, retain: true },
       ...this.options.client,
     })
@@ -85,6 +99,7 @@ export class MqttOutlet implements Outlet {
           notice(`${name} refused the subscription to commands: ${error.message}`)
       })
       client.subscribe([`${prefix}/gateway/peers`, `${prefix}/gateway/state`], { qos: 1 }, () => {})
+      client.subscribe(`${prefix}/gateway/ask`, () => {})
       this.publishOwnState()
       this.peers.join()
       this.guarded(() => this.pump())
@@ -180,15 +195,9 @@ export class MqttOutlet implements Outlet {
 
   private handle(topic: string, payload: Buffer, retained: boolean): void {
     const [name, kind] = topic.slice(this.options.prefix.length + 1).split("/")
-    const id = /^\d{1,5}$/.test(name) && Number(name) < 0xffff ? Number(name) : undefined
-    if (name === "gateway" && kind === "peers")
-      return retained ? undefined : this.peers.announced(payload.toString())
-    if (name === "gateway" && kind === "state") {
-      if (retained || this.closing || payload.toString() === stateWord(true)) return
-      // The topic is online while any gateway is.
-      if (this.boardPresent) this.publishOwnState()
-      return this.peers.rollCall()
-    }
+    if (name === "gateway" && kind !== "command")
+      return retained ? undefined : this.handleOwn(kind, payload.toString())
+    const id = idOf(name)
     if (kind === "state") {
       if (retained && id !== undefined && payload.toString() === stateWord(true)) this.gateway?.wasOnline(id)
       return
@@ -202,6 +211,22 @@ export class MqttOutlet implements Outlet {
     else if (payload.length === 0) ignore("it is empty")
     else if (this.closing) ignore("the gateway is stopping")
     else this.peers.command({ node, payload })
+  }
+
+  /** Takes what is said to all the gateways on this topic. */
+  private handleOwn(kind: string, text: string): void {
+    if (kind === "peers") {
+      this.peers.announced(text)
+    } else if (kind === "ask") {
+      const node = text === "all" ? text : idOf(text)
+      if (node === undefined)
+        this.options.notice('ignored a request for health: it must be a node id or "all"')
+      else if (this.peers.isOurs(node)) this.gateway?.ask?.(node)
+    } else if (text === stateWord(false) && !this.closing) {
+      // The topic is online while any gateway is.
+      if (this.boardPresent) this.publishOwnState()
+      this.peers.rollCall()
+    }
   }
 
   private publishOwnState(done?: () => void): void {
@@ -252,3 +277,5 @@ export class MqttOutlet implements Outlet {
 }
 
 const stateWord = (online: boolean): string => (online ? "online" : "offline")
+const idOf = (text: string): number | undefined =>
+  /^\d{1,5}$/.test(text) && Number(text) < 0xffff ? Number(text) : undefined

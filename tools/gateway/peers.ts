@@ -4,6 +4,7 @@
 
 import * as z from "zod"
 import type { Command } from "./events.js"
+import { parseJson } from "./json.js"
 
 /** A broker's access rules may forbid announcements. A command then waits this long for one, and is ours. */
 const ANNOUNCEMENT_WAIT_MS = 2000
@@ -64,6 +65,11 @@ export class Peers {
     if (this.hasMet) this.announce([node])
   }
 
+  /** Whether this gateway is the one to speak to the node. */
+  isOurs(node: number | "all"): boolean {
+    return (this.senderFor(node) ?? this.name) === this.name
+  }
+
   isAnothers(node: number): boolean {
     return (this.owners.get(node) ?? this.name) !== this.name
   }
@@ -75,7 +81,7 @@ export class Peers {
   }
 
   announced(text: string): void {
-    const announcement = announcementOf(text)
+    const announcement = parseJson(text, announcementSchema)
     if (!announcement) return
     const { gateway, board, joined, nodes } = announcement
     if (joined) this.forgetAll()
@@ -99,7 +105,7 @@ export class Peers {
       const alone = JSON.stringify({ gateway: this.name, board: this.board })
       this.holdTimer = setTimeout(() => this.held.length > 0 && this.announced(alone), ANNOUNCEMENT_WAIT_MS)
       this.held.push(command)
-    } else if (this.senderFor(command.node) === this.name) {
+    } else if (this.isOurs(command.node)) {
       this.listener.command(command)
       // A gateway that starts afresh must find, in its session, whose the command was.
       if (this.hasMet && this.gateways.size === 1) this.announce([])
@@ -112,7 +118,7 @@ export class Peers {
   }
 
   /** The gateway that last heard the node, if it has its board; or else the first by name that has. */
-  private senderFor(node: number | "all"): string {
+  private senderFor(node: number | "all"): string | undefined {
     const owner = node === "all" ? undefined : this.owners.get(node)
     const names = [...this.gateways.keys()].sort()
     return [owner, ...names].find(name => name !== undefined && this.gateways.get(name)) ?? names[0]
@@ -131,13 +137,5 @@ export class Peers {
 
   private announce(nodes: number[], joined?: true): void {
     this.listener.announce(JSON.stringify({ gateway: this.name, board: this.board, joined, nodes }))
-  }
-}
-
-function announcementOf(text: string): z.output<typeof announcementSchema> | undefined {
-  try {
-    return announcementSchema.parse(JSON.parse(text))
-  } catch {
-    return undefined
   }
 }

@@ -10,6 +10,7 @@ import { join, resolve } from "node:path"
 import * as z from "zod"
 import { replacePrivateFile } from "../../files/private-file.js"
 import { clientIdOf } from "./broker.js"
+import { parseJson } from "./json.js"
 
 const DEFAULT_QUEUE = "mpmesh-queue"
 const RECORD_FILE = "gateway.json"
@@ -87,7 +88,7 @@ function* seatsFrom(usual: number): Generator<number> {
 /** Undefined for a new folder, or one of the first release. */
 function recordIn(folder: string): SeatRecord | undefined {
   try {
-    return recordSchema.parse(JSON.parse(readFileSync(join(folder, RECORD_FILE), "utf8")))
+    return parseJson(readFileSync(join(folder, RECORD_FILE), "utf8"), recordSchema)
   } catch {
     return undefined
   }

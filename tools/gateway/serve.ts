@@ -7,43 +7,59 @@ import { type LineFlags, openLines, untilInterrupted } from "../usb/open-line.js
 import { brokerOf, type BrokerFlags } from "./broker.js"
 import { DiskQueue } from "./disk-queue.js"
 import type { GatewayEvent, Outlet } from "./events.js"
-import type { FeatureMaker } from "./feature.js"
 import { Door } from "./local/door.js"
 import { followed } from "./local/remote-board.js"
+import type { MqttOutlet } from "./mqtt-outlet.js"
 import { takeSeat } from "./seat.js"
 import { Station } from "./station.js"
+import { type WatchFlags, Watchers } from "./watchers.js"
 
-export interface GatewayFlags extends LineFlags, Omit<BrokerFlags, "mqtt"> {
-  mqtt?: string
+export interface GatewayFlags extends LineFlags, WatchFlags, Omit<BrokerFlags, "mqtt"> {
   offlineAfter?: number
   queue?: string
   queueSize: number
+}
+
+interface OpenOutlet {
+  outlet: Outlet
+  /** The same, if it is a broker's. */
+  broker?: MqttOutlet
+  folder?: string
 }
 
 const notice = (text: string): void => console.error(text)
 
 export async function serveGateway(flags: GatewayFlags): Promise<void> {
   const openOutlet = await chooseOutlet(flags)
+  const watchers = new Watchers(flags, notice)
   const { lines, scenario } = await openLines(flags, ProgramKind.Gateway, 1, gatewaysOf)
-  const portOf = (path = lines[0].openedPath ?? flags.port): string | undefined => path && followed(path)
-  const features: FeatureMaker[] = scenario ? [] : [gateway => new Door(gateway, portOf)]
-  const { outlet, folder } = await openOutlet()
-  const boards = lines.map(line => new Board(line, ProgramKind.Gateway))
-  const offlineAfterMs = flags.offlineAfter && 1000 * flags.offlineAfter
-  const station = new Station(boards, outlet, { offlineAfterMs, folder, features, notice })
-  await untilInterrupted(stop => station.run(stop.signal))
+  try {
+    await watchers.open(scenario)
+    const { outlet, broker, folder } = await openOutlet()
+    const boards = lines.map(line => new Board(line, ProgramKind.Gateway))
+    const offlineAfterMs = flags.offlineAfter && 1000 * flags.offlineAfter
+    const station = new Station(boards, outlet, { offlineAfterMs, folder, notice })
+    const portOf = (path = lines[0].openedPath ?? flags.port): string | undefined => path && followed(path)
+    if (!scenario) station.add(gateway => new Door(gateway, portOf))
+    watchers.follow(station, broker)
+    await untilInterrupted(stop => station.run(stop.signal))
+  } finally {
+    await watchers.close()
+  }
 }
 
 /** Every sink, and every node to which anything reports. */
-function gatewaysOf({ nodes, settings }: Scenario): number[] {
-  const named = new Set<unknown>([settings.sink, ...nodes.map(node => node.settings?.sink)])
+function gatewaysOf({ nodes, flows, settings }: Scenario): number[] {
+  const named = new Set<unknown>([
+    settings.sink,
+    ...nodes.map(node => node.settings?.sink),
+    ...flows.flatMap(flow => flow.gateways ?? []),
+  ])
   return nodes.filter(node => named.has(node.id) || node.settings?.role === "sink").map(node => node.id)
 }
 
 /** Checks the flags now, and leaves the disk alone until the rest of the input has proved sound. */
-async function chooseOutlet(
-  flags: GatewayFlags,
-): Promise<() => Promise<{ outlet: Outlet; folder?: string }>> {
+async function chooseOutlet(flags: GatewayFlags): Promise<() => Promise<OpenOutlet>> {
   const { mqtt } = flags
   if (mqtt === undefined) {
     const given = [flags.clientId, flags.username, flags.passwordFile, flags.ca, flags.cert, flags.key]
@@ -58,6 +74,7 @@ async function chooseOutlet(
     const queue = new DiskQueue<GatewayEvent>(seat.folder, flags.queueSize * MIB)
     seat.record()
     const options = { name, client: { ...client, clientId: seat.clientId }, prefix: flags.topic, notice }
-    return { outlet: new MqttOutlet(queue, options), folder: seat.folder }
+    const broker = new MqttOutlet(queue, options)
+    return { outlet: broker, broker, folder: seat.folder }
   }
 }

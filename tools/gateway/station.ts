@@ -1,5 +1,6 @@
 import type { BoardLink } from "../usb/board.js"
 import type { Command, GatewayEvent, Outlet, OutletListener } from "./events.js"
+import type { FeatureMaker } from "./feature.js"
 import { Gateway, type GatewayOptions } from "./gateway.js"
 
 /** Sees each event once it is safe, with the gateway that it came through. */
@@ -8,6 +9,11 @@ export type Watcher = (event: GatewayEvent, gateway: Gateway) => void
 /** The gateways of one process, which share an outlet: one on a real port, and any number in a simulation. */
 export class Station {
   readonly gateways: Gateway[]
+  /** Takes the outlet's requests for health. */
+  onAsk?: (node: number | "all") => void
+  /** Nothing is said of whether such a node is online. */
+  isRetired?: (node: number) => boolean
+  private readonly features: FeatureMaker[]
   private readonly watchers: Watcher[] = []
   private readonly listeners = new Map<Gateway, OutletListener>()
   private readonly lastThrough = new Map<number, Gateway>()
@@ -18,6 +24,7 @@ export class Station {
     private readonly outlet: Outlet,
     options: GatewayOptions,
   ) {
+    const features = (this.features = [...(options.features ?? [])])
     this.gateways = boards.map((board, index) => {
       const folder = index === 0 ? options.folder : undefined
       const gateway: Gateway = new Gateway(
@@ -28,10 +35,15 @@ export class Station {
           setBoardPresent: () => outlet.setBoardPresent(boards.some(({ present }) => present)),
           close: async () => {},
         },
-        { ...options, folder },
+        { ...options, folder, features },
       )
       return gateway
     })
+  }
+
+  /** Gives each gateway a feature. Call it before `run`. */
+  add(feature: FeatureMaker): void {
+    this.features.push(feature)
   }
 
   watch(watcher: Watcher): void {
@@ -60,7 +72,7 @@ export class Station {
     const ended = Promise.allSettled(runs)
     try {
       const first = this.listeners.get(this.gateways[0])
-      if (first) this.outlet.open({ ...first, command: command => this.command(command) })
+      if (first) this.outlet.open({ ...first, ask: this.onAsk, command: command => this.command(command) })
       await Promise.all(runs)
     } finally {
       end.abort()
@@ -73,6 +85,7 @@ export class Station {
     const isLife = event.type === "state" ? event.online : event.type === "message" || event.type === "health"
     if (isLife && "node" in event) this.lastThrough.set(event.node as number, gateway)
     if (event.type === "state") {
+      if (this.isRetired?.(event.node)) return
       // A node that has moved to another gateway has not gone, and is not new.
       const hasMoved = (this.lastThrough.get(event.node) ?? gateway) !== gateway
       if (event.online ? this.online.has(event.node) : hasMoved) return

@@ -29,6 +29,8 @@ export interface LogRow {
   mp?: number
   heard: number
   lost: number
+  /** For a row that counts no beacons. */
+  loss?: number
   channel: number
   distanceM?: number
   note?: string
@@ -41,7 +43,7 @@ export function formatLogRow(row: LogRow): string {
     row.sender,
     row.receiver,
     rounded(row.rssiDbm, 2),
-    rounded(row.lost / beacons, 4),
+    rounded(row.loss ?? row.lost / beacons, 4),
     rounded(row.mp, 4),
     row.channel,
     rounded(row.distanceM, 2),

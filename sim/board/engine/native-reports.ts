@@ -1,11 +1,13 @@
 import type { MeshNode } from "../../../src/node.js"
+import { Health } from "../../../src/services/health/health.js"
 import { Reporter } from "../../../src/services/reports/reporter.js"
 import { isSink, Sink } from "../../../src/services/reports/sink.js"
 import type { Resume } from "./native.js"
 
 /** Does for reports what the stock program does on the VM: every node may report, and a sink reads all that comes. */
-export function startReports(node: MeshNode, resume: Resume): void {
-  new Reporter(node)
+export function startReports(node: MeshNode, resume: Resume, withHealth = true): void {
+  const reporter = new Reporter(node)
+  if (withHealth) new Health(node, reporter)
   if (!isSink(node.context.settings)) return
   const read = (): void => {
     if (sink.read()) resume(read)

@@ -1,11 +1,16 @@
 // The messages of `Feature.Routes`, with which the host keeps a command to itself until its node can be reached.
-// Each is a list of 16-bit ids, from `UsbAt.Body` on.
+// Seek and Reachable are lists of 16-bit ids, from `UsbAt.Body` on.
 
 export const enum RoutesUsb {
   /** Those of a Seek's nodes to which the board has a route. */
   Reachable = 0x60,
   /** From the host: look for these nodes, for the next second. */
   Seek = 0xe0,
-  /** From the host: end the commands that wait for a route to these nodes. */
+  /** From the host: end the command that runs for a node, to make room. */
   GiveUp = 0xe1,
+}
+
+export const enum GiveUpAt {
+  Node = 5,
+  End = 7,
 }

@@ -6,8 +6,10 @@ import type { Socket } from "node:net"
 import { homedir } from "node:os"
 import { join } from "node:path"
 import { createInterface } from "node:readline"
+import * as z from "zod"
 import { RunError } from "../../../files/errors.js"
 import type { BoardIdentity } from "../../usb/board.js"
+import { parseJson } from "../json.js"
 
 /** The gateway's first line, and then four a second. */
 export interface BoardStatus {
@@ -50,16 +52,8 @@ export function writeLine(socket: Socket, line: FromGateway | ToGateway): void {
 export function readLines<Line>(socket: Socket, take: (line: Line) => void): void {
   const lines = createInterface({ input: socket }).on("error", () => socket.destroy())
   lines.on("line", text => {
-    const line = parsed(text)
-    if (line instanceof Object) take(line as Line)
+    const line = parseJson(text, z.looseObject({}))
+    if (line) take(line as Line)
     else socket.destroy()
   })
-}
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return undefined
-  }
 }

@@ -117,7 +117,7 @@ export class Tally {
   /** Says why the reading has no part in the fit against distance, if it has none. */
   add(reading: Reading): string | void {
     const { rssiDbm, distanceM, loss } = reading
-    const beacons = Number.isNaN(reading.beacons) ? 1 : reading.beacons
+    const beacons = reading.beacons || 1
     const silent = Number.isNaN(rssiDbm)
     const counted = !Number.isNaN(loss)
     const lost = counted ? beacons * loss : 0

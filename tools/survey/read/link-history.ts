@@ -136,7 +136,9 @@ function toLinks(rows: readonly Row[], startMs: number, listensThroughout: boole
     if (!listeningSinceMs.has(to)) listeningSinceMs.set(to, timeMs)
     let link = links.get(from * MAX_HISTORY_NODES + to)
     if (!link) {
-      const late = listensThroughout && timeMs - listeningSinceMs.get(to)! > LISTENED_S * 1000
+      // A row of no beacons is from a health report, which names only some of the neighbours that were heard.
+      const late =
+        listensThroughout && row.beacons !== 0 && timeMs - listeningSinceMs.get(to)! > LISTENED_S * 1000
       link = { from, to, steps: late ? [{ at: 0, rssiDbm: NaN, delivery: 0 }] : [], pool: [], beacons: 0 }
       links.set(from * MAX_HISTORY_NODES + to, link)
     }

@@ -12,12 +12,12 @@ export type Places = Map<number, Position>
 const ARROW_ROOM_PX = 40
 
 export function drawLinks(pen: CanvasRenderingContext2D, links: SceneLink[], places: Places): void {
-  for (const { from, to, mp, opacity, dashes = [] } of links) {
+  for (const { from, to, mp, opacity, width = 1 + mp, dashes = [] } of links) {
     const [a, b] = [places.get(from), places.get(to)]
     if (!a || !b) continue
     pen.strokeStyle = mpColour(mp)
     pen.globalAlpha = opacity
-    pen.lineWidth = 1 + mp
+    pen.lineWidth = width
     pen.setLineDash(dashes)
     pen.beginPath()
     pen.moveTo(a.x, a.y)

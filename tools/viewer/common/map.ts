@@ -6,11 +6,14 @@ import { mpLegend } from "./mp-colour.js"
 import type { Scene } from "./scene.js"
 import { Viewport } from "./viewport.js"
 
-export interface MapOptions {
+export interface Field {
   nodes: { id: number; name?: string }[]
   /** Everywhere that a node ever is. */
   extent: Position[]
   toScale: boolean
+}
+
+export interface MapOptions extends Field {
   controls?: Child
   legend: [sample: string, meaning: string][]
   onSelect(node: number): void
@@ -35,13 +38,13 @@ export class MapView {
   private readonly spots = svg("g")
   private readonly shapes = new Map<number, SVGElement>()
   private readonly ruler = html("span", { class: "ruler" })
+  private readonly noScale = html("span", { class: "aside" }, "A layout, not to scale")
   private readonly note = html("span")
   private scene?: Scene
   private dragged = false
 
   constructor(private readonly options: MapOptions) {
-    const viewport = (this.viewport = new Viewport(options.extent))
-    for (const node of options.nodes) this.shapes.set(node.id, this.nodeShape(node))
+    const viewport = (this.viewport = new Viewport())
     const surface = svg(
       "svg",
       { "aria-label": "Map of the nodes" },
@@ -78,14 +81,25 @@ export class MapView {
         mpLegend(),
         keys,
         this.note,
-        options.toScale ? this.ruler : html("span", { class: "aside" }, "A layout, not to scale"),
+        html("span", {}, this.ruler, this.noScale),
       ),
     )
+    this.setField(options)
     new ResizeObserver(() => this.resize()).observe(this.element)
   }
 
+  /** For a map whose nodes come and go. Give `draw` a scene of these nodes next. */
+  setField({ nodes, extent, toScale }: Field): void {
+    for (const shape of this.shapes.values()) shape.remove()
+    this.shapes.clear()
+    for (const node of nodes) this.shapes.set(node.id, this.nodeShape(node))
+    this.viewport.cover(extent)
+    this.ruler.hidden = !toScale
+    this.noScale.hidden = toScale
+  }
+
   draw(scene = this.scene): void {
-    const { viewport, canvas, options } = this
+    const { viewport, canvas } = this
     this.scene = scene
     if (!scene || viewport.width === 0) return
     const places = new Map(scene.nodes.map(node => [node.id, viewport.toScreen(node)]))
@@ -94,7 +108,7 @@ export class MapView {
     pen.clearRect(0, 0, viewport.width, viewport.height)
     drawLinks(pen, scene.links, places)
 
-    const radius = Math.round(Math.min(Math.max(0.2 * viewport.spacing(options.nodes.length), 3), 15))
+    const radius = Math.round(Math.min(Math.max(0.2 * viewport.spacing(this.shapes.size), 3), 15))
     this.element.style.setProperty("--radius", `${radius}px`)
     this.element.classList.toggle("crowded", radius < LEGIBLE_RADIUS_PX)
     for (const { id, looks } of scene.nodes) {

@@ -23,6 +23,8 @@ export interface SceneLink {
   to: number
   mp: number
   opacity: number
+  /** In pixels. Without it, a stronger link is a little wider. */
+  width?: number
   /** Dash and gap, in pixels. */
   dashes?: number[]
 }

@@ -1,6 +1,6 @@
 // What every page has: its data, a heading with headline figures, and a choice of light or dark.
 
-import { type Child, html, iconButton } from "./dom.js"
+import { type Child, html, iconButton, refill } from "./dom.js"
 import "./theme.css"
 import "./parts.css"
 
@@ -21,26 +21,25 @@ export function pageData<Data>(): Data {
 }
 
 export function showPage(title: string, subtitle: string, headlines: Headline[], ...sections: Child[]): void {
-  const figures = headlines.map(({ label, value, note, alarm }) =>
-    html(
-      "div",
-      { class: alarm && "alarm", "data-figure": label },
-      html("dt", {}, label),
-      html("dd", {}, html("b", {}, value), note && html("small", {}, note)),
-    ),
-  )
   const generator = document.querySelector("meta[name=generator]")?.getAttribute("content")
   document.body.append(
     html(
       "header",
       {},
       html("div", { class: "title" }, html("h1", { title }, title), html("p", {}, subtitle)),
-      html("dl", { class: "headlines" }, figures),
+      html("dl", { class: "headlines" }, figuresOf(headlines)),
       iconButton("Switch between light and dark", MOON, switchTheme),
     ),
     html("main", {}, sections),
-    html("footer", {}, `Written by ${generator}. This file is complete, and needs no network.`),
+    html("footer", {}, generator && `Written by ${generator}. This file is complete, and needs no network.`),
   )
+}
+
+/** For a page whose heading changes after it is shown. */
+export function setHeading(title: string, subtitle: string, headlines: Headline[]): void {
+  refill(document.querySelector("h1")!, title)
+  refill(document.querySelector(".title p")!, subtitle)
+  refill(document.querySelector(".headlines")!, figuresOf(headlines))
 }
 
 export function card(title: string, caption: string, ...content: Child[]): HTMLElement {
@@ -67,6 +66,17 @@ export function themeColour(name: string): string {
 
 export function onThemeChange(listener: () => void): void {
   themeListeners.push(listener)
+}
+
+function figuresOf(headlines: Headline[]): Child {
+  return headlines.map(({ label, value, note, alarm }) =>
+    html(
+      "div",
+      { class: alarm && "alarm", "data-figure": label },
+      html("dt", {}, label),
+      html("dd", {}, html("b", {}, value), note && html("small", {}, note)),
+    ),
+  )
 }
 
 function switchTheme(): void {

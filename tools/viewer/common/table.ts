@@ -1,4 +1,4 @@
-import { type Child, html } from "./dom.js"
+import { type Child, html, refill } from "./dom.js"
 
 export interface Column<Row> {
   title: string
@@ -43,37 +43,56 @@ export function plainTable(
 }
 
 export function sortableTable<Row>(columns: Column<Row>[], rows: Row[]): HTMLElement {
-  const body = html("tbody")
-  const show = (sorted: Row[]): void =>
-    body.replaceChildren(
-      ...sorted.slice(0, MAX_ROWS).map(row =>
-        html(
-          "tr",
-          {},
-          columns.map(({ cell, numeric }) => html("td", { class: numeric && "numeric" }, cell(row))),
-        ),
+  const table = new SortableTable(columns)
+  table.show(rows)
+  return table.element
+}
+
+/** Its rows may change, and stay in the order that the reader chose. */
+export class SortableTable<Row> {
+  readonly element: HTMLElement
+  private readonly heads: HTMLElement[]
+  private readonly body = html("tbody")
+  private readonly caption = html("caption")
+  private rows: Row[] = []
+  private compare?: (a: Row, b: Row) => number
+
+  constructor(
+    private readonly columns: Column<Row>[],
+    private readonly maxRows = MAX_ROWS,
+  ) {
+    this.heads = columns.map(({ title, order, numeric }, i) =>
+      html(
+        "th",
+        { class: numeric && "numeric" },
+        order ? html("button", { click: () => this.sortBy(this.heads[i], order) }, title) : title,
       ),
     )
-  const sortBy = (head: HTMLElement, order: (row: Row) => number | string): void => {
-    const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1
-    for (const other of heads) other.removeAttribute("aria-sort")
-    head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending")
-    show(rows.toSorted((a, b) => sign * (Number(order(a) > order(b)) - Number(order(a) < order(b)))))
+    const head = html("thead", {}, html("tr", {}, this.heads))
+    this.element = html("div", { class: "scroller" }, html("table", {}, this.caption, head, this.body))
   }
-  const heads: HTMLElement[] = columns.map(({ title, order, numeric }, i) =>
-    html(
-      "th",
-      { class: numeric && "numeric" },
-      order ? html("button", { click: () => sortBy(heads[i], order) }, title) : title,
-    ),
-  )
-  show(rows)
-  const caption =
-    rows.length > MAX_ROWS &&
-    html("caption", {}, `The first ${MAX_ROWS} of ${rows.length} rows. Sort to see others.`)
-  return html(
-    "div",
-    { class: "scroller" },
-    html("table", {}, caption, html("thead", {}, html("tr", {}, heads)), body),
-  )
+
+  show(rows: Row[]): void {
+    const { columns, compare, maxRows } = this
+    const cellsOf = (row: Row): Child =>
+      columns.map(({ cell, numeric }) => html("td", { class: numeric && "numeric" }, cell(row)))
+    this.rows = rows
+    this.caption.hidden = rows.length <= maxRows
+    refill(
+      this.caption,
+      !this.caption.hidden && `The first ${maxRows} of ${rows.length} rows. Sort to see others.`,
+    )
+    refill(
+      this.body,
+      (compare ? rows.toSorted(compare) : rows).slice(0, maxRows).map(row => html("tr", {}, cellsOf(row))),
+    )
+  }
+
+  private sortBy(head: HTMLElement, order: (row: Row) => number | string): void {
+    const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1
+    for (const other of this.heads) other.removeAttribute("aria-sort")
+    head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending")
+    this.compare = (a, b) => sign * (Number(order(a) > order(b)) - Number(order(a) < order(b)))
+    this.show(this.rows)
+  }
 }

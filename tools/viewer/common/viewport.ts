@@ -6,23 +6,27 @@ const MARGIN = { side: 56, top: 24, bottom: 64 }
 const CONTROLS = { width: 230, height: 60 }
 const MAX_ZOOM = 64
 
-/** Maps the field, whose y points up, to pixels. It starts out showing all of `points`. */
+/** Maps the field, whose y points up, to pixels. It starts out showing all that it covers. */
 export class Viewport {
   width = 0
   height = 0
-  private readonly low: Position = { x: Infinity, y: Infinity }
-  private readonly high: Position = { x: -Infinity, y: -Infinity }
+  private low!: Position
+  private high!: Position
   private centre!: Position
   private zoom!: number
+  private isSteered = false
 
-  constructor(points: Position[]) {
+  /** A view that the reader has panned or zoomed stays where it is. */
+  cover(points: Position[]): void {
+    this.low = { ...(points[0] ?? { x: 0, y: 0 }) }
+    this.high = { ...this.low }
     for (const point of points) {
       for (const axis of ["x", "y"] as const) {
         this.low[axis] = Math.min(this.low[axis], point[axis])
         this.high[axis] = Math.max(this.high[axis], point[axis])
       }
     }
-    this.reset()
+    if (!this.isSteered) this.reset()
   }
 
   /** Pixels to the metre. */
@@ -44,9 +48,11 @@ export class Viewport {
   reset(): void {
     this.centre = { x: (this.low.x + this.high.x) / 2, y: (this.low.y + this.high.y) / 2 }
     this.zoom = 1
+    this.isSteered = false
   }
 
   pan(dx: number, dy: number): void {
+    this.isSteered = true
     this.centre = { x: this.centre.x - dx / this.scale, y: this.centre.y + dy / this.scale }
   }
 

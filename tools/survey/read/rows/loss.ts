@@ -43,7 +43,7 @@ function shareFiller(context: Context, { column, isLoss, percent, sent }: Share,
     const { value = NaN, unit } = parseQuantity(textOf(cells, column)) ?? {}
     const share = checked(unit === "%" || percent ? value / 100 : value, line, advice)
     reading.loss = isLoss ? share : 1 - share
-    reading.beacons = atLeastOne(countIn(cells, sent))
+    reading.beacons = countIn(cells, sent) === 0 ? 0 : atLeastOne(countIn(cells, sent))
   }
 }
 
