@@ -65,7 +65,6 @@ export class Simulation {
     this.readings = new Readings(scenario, scheduler, this.ledger, emit)
     this.air = createAir(scheduler, scenario)
     this.air.onTransmission = transmission => {
-      this.boards.get(transmission.from)?.chip.power.transmits(transmission.durationUs)
       this.setup.add(transmission)
       this.publish({ type: "transmission", transmission, timeUs: scheduler.now })
     }

@@ -178,6 +178,10 @@ export class RadioSocket implements StationListener, RecordReader {
     this.pollWhenDue()
   }
 
+  transmitting(durationUs: number): void {
+    this.chip.power.transmits(durationUs)
+  }
+
   sent(outcome: SendOutcome): void {
     this.filter.finished(this.nowMs)
     if (this.sleep.phase === "wanted") this.transmitter.power(false)

@@ -9,6 +9,8 @@ export const ALL_STATIONS = 0xffff
 export interface StationListener {
   /** A frame for this station, or for all, arrived whole. The payload is shared: do not change it. */
   received(from: number, payload: Buffer, rssiDbm: number): void
+  /** The radio starts a burst, be it only an acknowledgement. */
+  transmitting?(durationUs: number): void
   /** Ends each `send`, never from inside that call. */
   sent(outcome: SendOutcome): void
 }

@@ -18,6 +18,9 @@ export class Path {
   private readonly fading?: Wander
   /** Keeps the pairs from all turning at the same instants. */
   private readonly phase: number
+  /** The mean, and how far its ends had travelled when it was worked out. */
+  private lastDbm = 0
+  private lastTravelledM = NaN
 
   constructor(
     private readonly radio: RadioProfile,
@@ -36,10 +39,12 @@ export class Path {
     const { radio, a, b } = this
     a.advance(seconds)
     b.advance(seconds)
+    const travelledM = a.travelledM + b.travelledM
+    if (travelledM === this.lastTravelledM) return this.lastDbm
+    this.lastTravelledM = travelledM
     const rssiDbm = this.loss.rssiDbm((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
-    if (!this.shadowing) return rssiDbm
-    const position = this.phase + (a.travelledM + b.travelledM) / radio.shadowingM
-    return rssiDbm + radio.sigmaDb * this.shadowing.at(position)
+    const shadow = this.shadowing?.at(this.phase + travelledM / radio.shadowingM) ?? 0
+    return (this.lastDbm = rssiDbm + radio.sigmaDb * shadow)
   }
 
   fadeDb(seconds: number): number {

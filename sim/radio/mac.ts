@@ -102,7 +102,7 @@ export class Mac implements Station {
     const reservesUs = ctsUs + SIFS_US + this.dataUs(this.radio.dataRateMbps) + this.ackWaitUs()
     const rts = this.frame("rts", this.to, this.controlUs(RTS_BYTES), reservesUs)
     rts.retry = this.rtsTries++ > 0
-    this.transceiver.transmit(rts)
+    this.transmit(rts)
     this.after(rts.durationUs + ctsUs + ROUND_TRIP_US, Next.MissCts)
   }
 
@@ -113,9 +113,14 @@ export class Mac implements Station {
     data.rateMbps = rateMbps
     data.retry = this.dataTries++ > 0
     data.payload = this.payload
-    this.transceiver.transmit(data)
+    this.transmit(data)
     if (unicast) this.after(data.durationUs + data.reservesUs + ROUND_TRIP_US, Next.MissAck)
     else this.after(data.durationUs, Next.EndBroadcast)
+  }
+
+  private transmit(frame: Frame): void {
+    this.listener.transmitting?.(frame.durationUs)
+    this.transceiver.transmit(frame)
   }
 
   private after(delayUs: number, next: Next): void {
@@ -188,12 +193,11 @@ export class Mac implements Station {
 
   private answer(): void {
     const { type, from, reservesUs } = this.asked as Frame
-    if (type === "data")
-      return this.transceiver.transmit(this.frame("ack", from, this.controlUs(ACK_BYTES), 0))
+    if (type === "data") return this.transmit(this.frame("ack", from, this.controlUs(ACK_BYTES), 0))
     if (!this.transceiver.clear) return
     const ctsUs = this.controlUs(CTS_BYTES)
     const cts = this.frame("cts", from, ctsUs, reservesUs - SIFS_US - ctsUs)
-    this.transceiver.transmit(cts)
+    this.transmit(cts)
     this.awaitsDataUntil = endOf(cts) + cts.reservesUs - this.ackWaitUs() + ROUND_TRIP_US
     this.backoff.hold(this.awaitsDataUntil)
   }

@@ -25,7 +25,7 @@ export class SetupCensus {
   }
 
   add({ from, to, payload }: Transmission): void {
-    const seen = payload && this.seen.get(from)
+    const seen = payload && this.seen.size > 0 && this.seen.get(from)
     if (!seen || !kindOf(payload)) return
     seen.encrypted = (payload[FrameAt.Kind] & SEALED) !== 0
     // Even in unicast mode, a frame for a forgotten neighbour goes to every address.

@@ -6,10 +6,9 @@ import type { Protocol } from "../../../src/routing/router.js"
 import { RecordAt } from "../../../src/wire/records.js"
 import type { Settings } from "../../../src/wire/settings.js"
 import { Timer } from "../../scheduler.js"
-import { encrypt } from "./cipher.js"
 import type { Firmware, Machine } from "./firmware.js"
 import { DEEDS, NativeMeter } from "./native-meter.js"
-import { decryptOnce } from "./recent-frames.js"
+import { decryptOnce, encryptForAll } from "./recent-frames.js"
 
 /** Runs an action later in this turn, once the node has been polled, as the VM runs a fiber that is resumed. */
 export type Resume = (action: () => void) => void
@@ -106,7 +105,7 @@ export class NativeFirmware implements Firmware {
       },
       encrypt: (plain, nonce) => {
         if (metered) meter.sealed(plain)
-        return encrypt(key, nonce, plain)
+        return encryptForAll(key, nonce, plain)
       },
       decrypt: (sealed, nonce) => {
         const plain = decryptOnce(key, nonce, sealed)

@@ -20,6 +20,7 @@ export const SHAPES: Record<Mark["kind"] | "lost", string> = {
 /** Each follows the name of the node at which the message died. */
 const FATES: Record<string, string> = {
   noRoute: "had no route to the destination, and found none in time.",
+  noReporter: "was to report it, but its program never calls mesh.report.",
   queueFull: "had no room left in its queue.",
   linkBroken: "got no acknowledgement from the next hop, and gave the packet up.",
   tooManyHops: "got it with no hops left.",
