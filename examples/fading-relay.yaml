@@ -3,8 +3,6 @@ duration: 40
 
 # A calm, open field, so that a link is as strong as the map makes it look.
 radio: { base: espnow, sigmaDb: 0, fadingDb: 0.5 }
-# With no key, Wireshark can read all of a capture of this run.
-encrypted: false
 
 nodes:
   - { id: 1, name: sensor, x: 0, y: -90 }

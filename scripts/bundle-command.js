@@ -10,6 +10,12 @@ const BUNDLED = ["cli-progress", "commander", "d3-force", "yaml", "zod"]
 const REQUIRE =
   'import nodeModule from "node:module"; const require = nodeModule.createRequire(import.meta.url);'
 
+/** A third of zod is its messages in other languages, which Node would parse at every start. */
+const WITHOUT_LOCALES = {
+  name: "without-locales",
+  setup: ({ onLoad }) => onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({ contents: "export {}" })),
+}
+
 export async function bundleCommand(root) {
   const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
   const outdir = join(root, "dist", "command")
@@ -26,6 +32,7 @@ export async function bundleCommand(root) {
     minifySyntax: true,
     external: Object.keys(dependencies).filter(name => !BUNDLED.includes(name)),
     banner: { js: REQUIRE },
+    plugins: [WITHOUT_LOCALES],
     metafile: true,
   })
   writeFileSync(join(outdir, "LICENSES.txt"), licencesOf(Object.keys(metafile.inputs), root))

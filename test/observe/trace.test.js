@@ -103,7 +103,7 @@ test("in the demonstration, traffic leaves the fading relay before its link brea
   const cwd = scratchFolder()
   const { stdout, status } = mpmesh(start.split("mpmesh.js ")[1].split(" "), { cwd })
   expect(status).toBe(0)
-  expect(stdout).toContain("bytecode engine")
+  expect(stdout).toContain("encrypted, bytecode engine, esp32c3 CPU")
   const [before, after] = stdout.split(/^.*sensor now reaches gateway through \w+, not tractor$/m)
   expect(before).not.toMatch(/out of range|broken/)
   expect(after).toMatch(/sensor and tractor go out of range/)

@@ -1,4 +1,5 @@
 import { InputError } from "../../../files/errors.js"
+import { batteryWords } from "./batteries.js"
 import { MAX_COUNTED_PATHS, planSite, type Direction, type Plan, type PlannedLink } from "./plan.js"
 import { readSite, type SiteOptions } from "./read-site.js"
 import { planPage } from "../../observe/report/pages.js"
@@ -45,6 +46,7 @@ function describe(plan: Plan): string {
       .filter(link => link.kind === kind)
       .sort((a, b) => weakest(a) - weakest(b))
       .map(({ from, to, forth, back }) => [`${from} ${arrow} ${to}`, way(forth), `back: ${way(back)}`])
+  const battery = batteryWords(plan.batteries)
   return [
     `Paths to node ${plan.sink}`,
     formatTable([["Node", "Disjoint paths", "On good links", "Best MP", "Best path"], ...nodes]),
@@ -62,6 +64,8 @@ function describe(plan: Plan): string {
     ]),
     section("One-way links", links("one-way", "→")),
     section("Marginal links", links("marginal", "↔")),
+    section(battery.title, battery.rows),
+    `  ${battery.caveat}`,
   ].join("\n")
 }
 

@@ -1,6 +1,7 @@
 import { linkCost, lossCost, mpOf, paperLinkCost } from "../../../src/routing/mp.js"
 import { RSSI_PER_DB } from "../../../src/wire/records.js"
 import { InputError } from "../../../files/errors.js"
+import { type Batteries, planBatteries } from "./batteries.js"
 import { cheapestNextHops, countDisjointPaths, findCuts } from "./graph.js"
 import type { Site, SiteLink, SiteNode } from "./site.js"
 
@@ -17,6 +18,7 @@ export interface Plan {
   singlePointsOfFailure: { node: number; cutsOff: number[] }[]
   criticalLinks: { from: number; to: number; cutsOff: number[] }[]
   unreachable: number[]
+  batteries: Batteries
   warnings: string[]
 }
 
@@ -112,6 +114,7 @@ export function planSite(site: Site, sinkId: number): Plan {
       .map(({ near, far, cutOff }) => ({ from: ids[far], to: ids[near], cutsOff: named(cutOff) }))
       .sort(worstFirst),
     unreachable: nodes.filter(node => node.bestPath.length === 0).map(node => node.id),
+    batteries: planBatteries(site, nodes),
     warnings: site.warnings,
   }
 }

@@ -16,6 +16,9 @@ export interface Site {
   thresholdDbm: number
   fadeMarginDb: number
   strict: boolean
+  radio: RadioProfile
+  /** The `reportMs` setting, by node, of those that have one. */
+  reportMs?: Map<number, number>
   warnings: string[]
 }
 
@@ -62,11 +65,18 @@ export function siteOfScenario(scenario: Scenario): Site {
     thresholdDbm,
     fadeMarginDb,
     strict: scenario.strict,
+    radio,
+    reportMs: reportPeriods(scenario),
     warnings: [
       ...scenario.warnings,
       ...(changes ? ["the scenario changes over time; this is how it starts"] : []),
     ],
   }
+}
+
+function reportPeriods({ nodes, settings }: Scenario): Map<number, number> {
+  const periods = nodes.map(node => [node.id, Number(node.settings?.reportMs ?? settings.reportMs)] as const)
+  return new Map(periods.filter(([, ms]) => ms > 0))
 }
 
 /** Each link's mean over the whole log. Where the log gives no losses, the radio's curve stands in. */
@@ -90,6 +100,7 @@ export function siteOfHistory(history: LinkHistory, radio: RadioProfile): Site {
     thresholdDbm,
     fadeMarginDb,
     strict: false,
+    radio,
     warnings,
   }
 }

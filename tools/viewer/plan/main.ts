@@ -1,6 +1,7 @@
 // The page of `mpmesh plan --report`.
 
 import type { PlannedLink, PlannedNode } from "../../survey/plan/plan.js"
+import { batteryWords } from "../../survey/plan/batteries.js"
 import type { PlanData } from "../../observe/report/pages.js"
 import { counted, number, percent } from "../../../files/figures.js"
 import { type Child, html, refill } from "../common/dom.js"
@@ -36,6 +37,7 @@ const map = new MapView({
 map.element.classList.add("card")
 
 const headline = (label: string, count: number) => ({ label, value: number(count), alarm: count > 0 })
+const battery = batteryWords(plan.batteries)
 showPage(
   plan.name,
   `${counted(plan.nodes.length, "node")} · data go to ${name(plan.sink)} · threshold ${dbm(plan.thresholdDbm)} · fade margin ${plan.fadeMarginDb} dB`,
@@ -64,6 +66,7 @@ showPage(
     card("Nodes", "Disjoint paths to the sink share no relay.", nodeTable()),
     card("Marginal and one-way links", "RSSI and the share of frames heard, each way.", linkTable()),
   ),
+  card(battery.title, battery.caveat, plainTable(["Board", "Lasts"], battery.rows)),
 )
 select(undefined)
 addEventListener("keydown", ({ key }) => key === "Escape" && select(undefined))
