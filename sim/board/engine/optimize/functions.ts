@@ -1,9 +1,13 @@
 // Decides what is done to each function of an image.
 
 import { decode, encode, type Expression, isCall, Op } from "./code.js"
+import { renumberByUse } from "./renumber.js"
 import { simplify } from "./simplify.js"
 import { packSlots } from "./slots.js"
 import { type Procedure, splice } from "./splice.js"
+
+/** The function that the VM starts with. */
+const MAIN = 0
 
 export interface Compiled {
   /** Only the stack's own functions are spliced. A user's stay in a stack trace. */
@@ -21,8 +25,17 @@ export interface Optimized {
   slots: number
 }
 
-/** Those that have been spliced are left out, and the rest numbered anew. */
-export function optimizeFunctions(functions: Compiled[]): Optimized[] {
+export interface Strings {
+  count: number
+  /** Those that something other than code names by number. */
+  pinned: Set<number>
+}
+
+/** Those that have been spliced are left out. The rest are in a new order, as the ASCII strings must now be. */
+export function optimizeFunctions(
+  functions: Compiled[],
+  strings: Strings,
+): { functions: Optimized[]; stringOrder: number[] } {
   const procedures = functions.map(({ code, slots, parameters }): Procedure => ({
     statements: decode(code),
     slots,
@@ -57,15 +70,21 @@ export function optimizeFunctions(functions: Compiled[]): Optimized[] {
     finished.add(index)
   }
   functions.forEach((_, index) => optimize(index))
-  const kept = functions.map((_, index) => index).filter(index => !spliced.has(index))
-  // One expression can stand in several places.
-  for (const node of new Set(kept.flatMap(index => procedures[index].statements.flatMap(nodesOf))))
-    if (namesFunction(node)) node.number = kept.indexOf(node.number as number)
-  return kept.map(index => ({
+  const left = procedures.flatMap(({ statements }, index) =>
+    spliced.has(index) ? [] : statements.flatMap(nodesOf),
+  )
+  const order = renumberByUse(left.filter(namesFunction), functions.length, new Set([MAIN]), spliced)
+  const stringOrder = renumberByUse(left.filter(namesString), strings.count, strings.pinned)
+  const optimized = order.map(index => ({
     index,
     code: encode(procedures[index].statements),
     slots: procedures[index].slots,
   }))
+  return { functions: optimized, stringOrder }
+}
+
+function namesString({ op }: Expression): boolean {
+  return op === Op.AsciiField || op === Op.AsciiString
 }
 
 function namesFunction({ op }: Expression): boolean {

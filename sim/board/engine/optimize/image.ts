@@ -3,10 +3,12 @@
 import { functionNamesIn } from "../image.js"
 import { type Compiled, optimizeFunctions } from "./functions.js"
 
-/** The header lists the sections, each as its start and its length. The first two are these. */
+/** The header lists the sections, each as its start and its length. */
 const enum HeaderAt {
   Functions = 32,
   Code = 40,
+  AsciiStrings = 64,
+  Specs = 96,
   End = 112,
 }
 const SECTION_BYTES = 8
@@ -17,10 +19,13 @@ const enum FunctionAt {
   Slots = 8,
   Parameters = 10,
   Flags = 11,
+  Name = 12,
   TryBlocks = 14,
   End = 16,
 }
 
+/** Outside code, this plus an index names an ASCII string. */
+const ASCII_NAME = 0x8000
 const FUNCTION_ALIGNMENT = 4
 const IMAGE_ALIGNMENT = 32
 
@@ -35,9 +40,17 @@ export function codeEnd(image: Buffer): number {
 export function optimizeImage(image: Buffer, ours: Set<string>): Buffer {
   const tableStart = image.readUInt32LE(HeaderAt.Functions)
   const descriptorAt = (index: number): number => tableStart + index * FunctionAt.End
-  const functions = optimizeFunctions(
-    functionNamesIn(image).map((name, index) => functionAt(image, descriptorAt(index), ours.has(name))),
+  const compiled = functionNamesIn(image).map((name, index) =>
+    functionAt(image, descriptorAt(index), ours.has(name)),
   )
+  const offsets = wordsOf(image, HeaderAt.AsciiStrings)
+  // Whatever in a service's specification could be a name is taken for one.
+  const pinned = new Set(wordsOf(image, HeaderAt.Specs).map(word => word - ASCII_NAME))
+  const { functions, stringOrder } = optimizeFunctions(compiled, { count: offsets.length, pinned })
+  const tail = Buffer.from(image.subarray(codeEnd(image)))
+  const offsetsAt = image.readUInt32LE(HeaderAt.AsciiStrings) - codeEnd(image)
+  stringOrder.forEach((index, place) => tail.writeUInt16LE(offsets[index], offsetsAt + 2 * place))
+
   const codeStart = descriptorAt(functions.length)
   const head = Buffer.from(image.subarray(0, codeStart))
   let end = codeStart
@@ -52,6 +65,8 @@ export function optimizeImage(image: Buffer, ours: Set<string>): Buffer {
     head.writeUInt32LE(end, at + FunctionAt.Start)
     head.writeUInt32LE(code.length + padding, at + FunctionAt.Length)
     head.writeUInt16LE(slots, at + FunctionAt.Slots)
+    const name = stringOrder.indexOf(head.readUInt16LE(at + FunctionAt.Name) - ASCII_NAME)
+    if (name >= 0) head.writeUInt16LE(ASCII_NAME + name, at + FunctionAt.Name)
     end += code.length + padding
     return Buffer.concat([code], code.length + padding)
   })
@@ -60,7 +75,15 @@ export function optimizeImage(image: Buffer, ours: Set<string>): Buffer {
   head.writeUInt32LE(end - codeStart, HeaderAt.Code + 4)
   for (let at = HeaderAt.Code + SECTION_BYTES; at < HeaderAt.End; at += SECTION_BYTES)
     head.writeUInt32LE(image.readUInt32LE(at) + end - codeEnd(image), at)
-  return Buffer.concat([head, ...codes, image.subarray(codeEnd(image))])
+  return Buffer.concat([head, ...codes, tail])
+}
+
+/** The 16-bit words of the section whose start and length are at `header`. */
+function wordsOf(image: Buffer, header: HeaderAt): number[] {
+  const start = image.readUInt32LE(header)
+  return Array.from({ length: image.readUInt32LE(header + 4) / 2 }, (_, index) =>
+    image.readUInt16LE(start + 2 * index),
+  )
 }
 
 function functionAt(image: Buffer, at: number, isOurs: boolean): Compiled {

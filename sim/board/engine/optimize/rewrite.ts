@@ -29,13 +29,19 @@ class Rewriter {
   /** The methods that become functions, and those of them that the file in hand calls. */
   private readonly lifted = new Set<Node>()
   private readonly called = new Set<TypeScript.MethodDeclaration>()
+  /** By name: the objects on which the VM will still look a member up. */
+  private readonly lookups = new Map<string, Node[]>()
 
   constructor(private readonly sources: Sources) {
     this.accessors = new Accessors(sources)
     const visit = (node: Node): void => {
       const callee = ts.isCallExpression(node) && sources.calleeOf(node)
       if (callee && ts.isMethodDeclaration(callee) && !this.accessors.bodyFor(node)) this.lifted.add(callee)
-      childrenOf(node).forEach(visit)
+      // The name of a callee that is known is not looked up, though what it is called on may be.
+      const parts = callee ? [...childrenOf(node.expression), ...node.arguments] : childrenOf(node)
+      if (ts.isPropertyAccessExpression(node))
+        this.lookups.set(node.name.text, [...(this.lookups.get(node.name.text) ?? []), node.expression])
+      parts.forEach(visit)
     }
     sources.files.forEach(visit)
   }
@@ -64,6 +70,7 @@ class Rewriter {
       : isMoved && ts.isIdentifier(node) && this.sources.declarationOf(node)
     const replacement = (parameter && bindings.get(parameter)) || (isMoved && this.sources.constantOf(node))
     if (replacement) return replacement
+    if (ts.isMethodDeclaration(node) && this.isNeedless(node)) return ""
     if (ts.isMethodDeclaration(node) && this.lifted.has(node)) {
       const names = node.parameters.map(({ name }) => name.getText())
       return `${WHEN_USED} ${node.name.getText()}(${parametersOf(node)})${resultOf(node)} { return ${functionName(node)}(${["this", ...names]}) }`
@@ -99,6 +106,29 @@ class Rewriter {
     this.called.add(callee)
     const receiver = (call.expression as TypeScript.PropertyAccessExpression).expression
     return `${functionName(callee)}(${[receiver, ...call.arguments].map(text)})`
+  }
+
+  /**
+   * Whether nothing can look up a method of the stack's inner layers any more. The compiler would still link it if
+   * anything else had its name.
+   */
+  private isNeedless(method: TypeScript.MethodDeclaration): boolean {
+    const { checker } = this.sources
+    if (
+      !CHECKED.test(method.getSourceFile().fileName) ||
+      !(this.lifted.has(method) || this.accessors.bodyOf(method))
+    )
+      return false
+    const owner = checker.getTypeAtLocation(method.parent)
+    return !this.lookups.get(method.name.getText())?.some(object => {
+      const type = checker.getApparentType(checker.getNonNullableType(checker.getTypeAtLocation(object)))
+      const member = type.getProperty(method.name.getText())
+      return (
+        member?.valueDeclaration === method ||
+        type.flags & ts.TypeFlags.Any ||
+        this.sources.mayBe(type, owner)
+      )
+    })
   }
 
   private asFunction(method: TypeScript.MethodDeclaration, owner: TypeScript.ClassDeclaration): string {

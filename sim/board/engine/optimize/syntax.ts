@@ -18,6 +18,7 @@ export class Sources {
   readonly checker: TypeScript.TypeChecker
   /** The methods that override another, or that another overrides. */
   private readonly virtual = new Set<Node>()
+  private readonly classes: TypeScript.Type[] = []
 
   constructor(sources: Map<string, string>) {
     ts ??= createRequire(import.meta.url)("typescript")
@@ -82,6 +83,14 @@ export class Sources {
     )
   }
 
+  /** Whether something of `type` can be an object of the class `owner`, or of one that extends it. */
+  mayBe(type: TypeScript.Type, owner: TypeScript.Type): boolean {
+    const checker = this.checker
+    return this.classes.some(
+      heir => checker.isTypeAssignableTo(heir, owner) && checker.isTypeAssignableTo(heir, type),
+    )
+  }
+
   /** The text of a literal number, an enum's member, or a module's constant made of those. */
   constantOf(node: Node): string | undefined {
     if (ts.isNumericLiteral(node)) return node.text
@@ -112,6 +121,7 @@ export class Sources {
 
   private findOverrides(type: TypeScript.ClassDeclaration): void {
     const checker = this.checker
+    this.classes.push(checker.getTypeAtLocation(type))
     const bases = checker.getBaseTypes(checker.getTypeAtLocation(type) as TypeScript.InterfaceType)
     const extendsAny = type.heritageClauses?.some(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)
     // A base from DeviceScript's own packages is unknown here, and may call any of the methods.
