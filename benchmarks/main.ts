@@ -11,6 +11,7 @@ import { sensors } from "./sensors.js"
 import { simulator } from "./simulator.js"
 import { speed } from "./speed.js"
 import type { Benchmark } from "./table.js"
+import { time, time1000 } from "./time.js"
 
 const BENCHMARKS: Record<string, Benchmark> = {
   speed,
@@ -24,6 +25,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "reports-1000": reports1000,
   "reports-failures": reportsWithFailures,
   health,
+  time,
+  "time-1000": time1000,
   footprint,
   simulator,
   "native-costs": nativeCosts,

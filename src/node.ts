@@ -75,7 +75,7 @@ export class MeshNode implements RecordReader, Stack {
   radioDrops = 0
   /** Set when the board must be restarted. Every message has been settled by then. */
   mustRestart = false
-  private readonly services: Service[] = []
+  readonly services: Service[] = []
   private stream = new RecordStream()
   private link!: Link
   private creditsOwed = 0

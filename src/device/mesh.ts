@@ -19,6 +19,7 @@ import { MeshError } from "./mesh-error.js"
 import { Prober, type TracedPath } from "./prober.js"
 import { report } from "./reports.js"
 import { loadSettings } from "./settings.js"
+import { Timekeeper } from "./time.js"
 import { startUpdater } from "./updates.js"
 
 /** Messages that the program has yet to read. When full, reliable senders are told to wait. */
@@ -71,6 +72,7 @@ export class Mesh {
   private prober: Prober
   private reporting: Reporter
   private sink: Sink
+  private timekeeper: Timekeeper
 
   /** @internal */
   constructor(
@@ -168,6 +170,12 @@ export class Mesh {
   /** Each stored path to `to` that answers, primary first, with the RSSI of every hop. */
   async traceroute(to: number): Promise<TracedPath[]> {
     return await this.probe(to, Infinity)
+  }
+
+  /** UTC in milliseconds, from a gateway's computer. Undefined until it is known; the first call starts to find out. */
+  time(): number | undefined {
+    if (!this.timekeeper) this.timekeeper = new Timekeeper(this)
+    return this.timekeeper.utcMs()
   }
 
   neighbours(): Neighbour[] {

@@ -7,6 +7,7 @@ import { offerHealth } from "./gateway/health.js"
 import { offerMessages } from "./gateway/messages.js"
 import { offerReports } from "./gateway/reports.js"
 import { offerRoutes } from "./gateway/routes.js"
+import { offerTime } from "./gateway/time.js"
 import { offerUpdates } from "./gateway/updates.js"
 import { Host } from "./usb/host.js"
 import { ProgramKind } from "./usb/messages.js"
@@ -15,6 +16,8 @@ const mesh = await startMesh()
 const host = new Host(mesh, ProgramKind.Gateway)
 offerMessages(mesh, host)
 offerCommands(mesh, host)
+// Before reports, whose collector would take its questions.
+offerTime(mesh, host)
 offerReports(mesh, host)
 offerRoutes(mesh, host)
 offerUpdates(mesh, host)

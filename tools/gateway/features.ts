@@ -4,6 +4,7 @@ import { health } from "./health/health.js"
 import { messages } from "./messages.js"
 import { namedValues } from "./named-values.js"
 import { reports, unknownForms } from "./reports.js"
+import { Time } from "./time.js"
 import { updates } from "./updates.js"
 
 /** What every gateway does. Features are asked in this order. */
@@ -13,6 +14,7 @@ export const FEATURES: FeatureMaker[] = [
   namedValues,
   reports,
   updates,
+  gateway => new Time(gateway),
   // Last, since it takes every command that is left.
   gateway => new Commands(gateway),
   unknownForms,
