@@ -92,9 +92,10 @@ export class Driver {
     // The Socket would queue each chunk and wake a reader, which docs/performance.md shows to be too dear.
     const watch = (ds as Runtime)._socketOnEvent
     ;(ds as Runtime)._socketOnEvent = (event, data) => {
+      const now = ds.millis()
       if (event !== "data") watch(event, data)
-      else if (!self.connected || !node.input(data, ds.millis())) end()
-      else if (node.poll(ds.millis()) < self.wakeAt) self.poll()
+      else if (!self.connected || !node.input(data, now)) end()
+      else if (node.poll(now) < self.wakeAt) self.poll()
     }
     this.connected = true
     node.opened()

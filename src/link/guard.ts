@@ -4,7 +4,7 @@
 // the last one seen and abreast of the clock. A neighbour proves its boot by echoing one of our own recent
 // frames, which no recording can do. Nothing is stored in flash: a node that is in doubt simply asks again.
 
-import { newBuffer, removeAt } from "../wire/bytes.js"
+import { copyOf, newBuffer, removeAt } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { EVERYONE, FrameAt, NONCE_BYTES, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
 import { counterOf, HeardAt, receiverOf, senderOf } from "../wire/heard.js"
@@ -132,8 +132,14 @@ export class Guard {
     if (isSpare) this.echo(record, Wants.Eventually, LEISURE_MS)
     else this.echo(record, Wants.Promptly, wary ? LEISURE_MS : PROMPT_MS)
     // The duplicate window would stop a recording of a message, but nothing would stop one of a beacon.
-    if (kind !== Kind.Beacon && this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
+    if (kind !== Kind.Beacon) this.hold(record, packet)
     return false
+  }
+
+  /** Keeps the record, with its packet in the clear in place of the sealed one. */
+  private hold(record: Buffer, packet: Buffer): void {
+    record.blitAt(HeardAt.SealedPacket, packet, 0, packet.length)
+    if (this.held.push(record) > MAX_HELD) removeAt(this.held, 0)
   }
 
   /** The greeting that is due. */
@@ -201,7 +207,8 @@ export class Guard {
       const frame = held[i]
       if (!sameSession(frame, HeardAt.Session, record, HeardAt.Session)) continue
       removeAt(held, i--)
-      if (counterOf(frame) > counter - HELD_FRESH) this.link.accept(row, frame, this.open(frame) as Buffer)
+      const packet = copyOf(frame, HeardAt.SealedPacket, frame.length - HeardAt.SealedPacket - TAG_BYTES)
+      if (counterOf(frame) > counter - HELD_FRESH) this.link.accept(row, frame, packet)
     }
     return true
   }

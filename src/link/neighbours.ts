@@ -164,7 +164,7 @@ export class Neighbours extends Table {
     rows.setAt(row + NeighbourAt.HeardAt, "u32", now)
     const until = forUs ? now + PARTNER_BONUS_MS : now
     if (until > this.keptUntil(row)) this.keepUntil(row, until)
-    if (span >= TREND_SPAN_MS || span === now) this.mark(row, record, span)
+    if (span >= TREND_SPAN_MS || span === now) this.mark(row, record, level, span)
   }
 
   /** One try at sending to the neighbour has got through. `row` is 0 if it has been forgotten meanwhile. */
@@ -178,10 +178,9 @@ export class Neighbours extends Table {
   }
 
   /** Measures the level's trend over the `span` since the last mark. */
-  private mark(row: number, record: Buffer, span: number): void {
+  private mark(row: number, record: Buffer, level: number, span: number): void {
     const rows = this.rows
     const now = this.context.now
-    const level = this.level(row)
     const stranger = span > LEVEL_MEMORY_MS || span === now
     const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
     let trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
