@@ -16,7 +16,9 @@ const HOPELESS_ATTEMPTS = 3
 /** When to ask for routes, and the packets that wait for them. */
 export class Discovery {
   readonly searches = new Searches()
-  protected readonly held: Buffer[] = []
+  /** A protocol may put off all requests until then. */
+quietUntil = 0
+protected readonly held: Buffer[] = []
   protected readonly heldUntil: number[] = []
   /** No search needs anything before this. It is Infinity when there is none. */
   private dueAt = Infinity
@@ -120,8 +122,8 @@ export class Discovery {
     const isWanted = searches.isWanted(search) || this.firstHeld(target) >= 0
     let waitMs = isWanted ? router.sharedWaitMs(target, attempt) : 0
     if (isWanted && !waitMs) {
-      const allowedAt =
-        this.spentUntil - (attempt > 0 ? REQUEST_BURST >> 1 : REQUEST_BURST) * router.requestGapMs
+      const burst = attempt > 0 ? REQUEST_BURST >> 1 : REQUEST_BURST
+      const allowedAt = Math.max(this.quietUntil, this.spentUntil - burst * router.requestGapMs)
       if (!context.due(allowedAt)) return allowedAt
       this.spentUntil = Math.max(this.spentUntil, context.now) + router.requestGapMs
       if (attempt === 0) context.note(Note.Discovery, target)

@@ -15,7 +15,8 @@ const enum RequestAt {
   Spent = 14,
   Turns = 26,
   SoundCopies = 27,
-  End = 28,
+  HopLimit = 28,
+  End = 29,
 }
 
 /** The route requests seen lately, by origin and id, and what was done about each. 0 is no request. */
@@ -27,7 +28,12 @@ export class Requests extends Table {
     super(capacity, RequestAt.End)
   }
 
-  /** The request that this is a copy of, entered now if it is new; 0 if there is no room. */
+  /** The request that this is a copy of, if it is known. */
+  of(copy: Buffer): number {
+    return this.find((originOf(copy) << 16) | idOf(copy))
+  }
+
+  /** The same, entered now if it is new; 0 if there is no room. */
   enter(copy: Buffer): number {
     return this.enterKey((originOf(copy) << 16) | idOf(copy))
   }
@@ -75,13 +81,22 @@ export class Requests extends Table {
     this.rows[request + RequestAt.SoundCopies]++
   }
 
-  /** How often our turn to broadcast it has come. */
+  /** How often our turn to act on it has come. */
   turns(request: number): number {
     return this.rows[request + RequestAt.Turns]
   }
 
   countTurn(request: number): void {
     this.rows[request + RequestAt.Turns]++
+  }
+
+  /** Once our turn has passed, a copy that has come further than this is of no use. 0 until then. */
+  hopLimit(request: number): number {
+    return this.rows[request + RequestAt.HopLimit]
+  }
+
+  setHopLimit(request: number, hops: number): void {
+    this.rows[request + RequestAt.HopLimit] = hops
   }
 
   /** The first hop that our own copy named. */

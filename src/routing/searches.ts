@@ -32,7 +32,13 @@ export class Searches extends Table {
     return 0
   }
 
-  begin(target: number): number {
+  count(): number {
+let count = 0
+for (let search = this.following(0); search; search = this.following(search)) count++
+return count
+}
+
+begin(target: number): number {
     const search = this.find(target) || this.claim(target, FRESH, Infinity)
     this.keepUntil(search, FRESH)
     return search

@@ -1,23 +1,10 @@
 // The first half of a discovery: a request floods out, and leaves paths back to its source.
 
 import { EVERYONE } from "../../wire/frame.js"
-import {
-  Flag,
-  hasFlag,
-  Kind,
-  labelOf,
-  MAX_HOPS,
-  originOf,
-  SeekAt,
-  setFlags,
-  setLabel,
-  setTtl,
-  spendHop,
-  targetOf,
-  ttlOf,
-} from "../../wire/packets.js"
-import { budgetOf, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
+import { Flag, hasFlag, Kind, labelOf, MAX_HOPS, originOf, SeekAt, setFlags, setLabel, setTtl, spendHop, targetOf, trailStart, ttlOf } from "../../wire/packets.js"
+import { budgetOf, hopsOf, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
 import { HOP_COST } from "../mp.js"
+import type { Requests } from "../requests.js"
 import { NOT_ADVERTISED, primaryOf, type Routes } from "../routes.js"
 import { nextSequence } from "../sequence.js"
 import type { MpAomdv } from "./mp-aomdv.js"
@@ -70,28 +57,41 @@ export function newRequest(
 
 // All others.
 
-/** Any copy may add a path back. The first also gives this node a turn, in which to answer or to relay. */
+/** Most copies come after our turn, from nodes further out than we are. They only show that others have had it. */
 export function onRequest(router: MpAomdv, copy: Buffer, from: number, neighbour: number): void {
+  const requests = router.requests
+  const request = requests.of(copy)
+  const hopLimit = request && requests.hopLimit(request)
+  if (hopLimit && hopsOf(copy) > hopLimit) countCopy(requests, request)
+  else considerCopy(router, copy, from, neighbour)
+}
+
+/** Any other copy may add a path back. The first also gives this node a turn, in which to answer or to relay. */
+function considerCopy(router: MpAomdv, copy: Buffer, from: number, neighbour: number): void {
   const { requests, turns } = router
-  if (copy.length < SeekAt.End || router.link.neighbours.barredUntil(neighbour) > router.context.now) return
+  if (trailStart(copy) < SeekAt.End || router.link.neighbours.barredUntil(neighbour) > router.context.now)
+    return
   const isTarget = router.answersFor(targetOf(copy))
   const cost = router.costThrough(copy, neighbour)
   if (cost + (isTarget || ttlOf(copy) <= 1 ? 0 : HOP_COST) > budgetOf(copy)) return
   const request = requests.enter(copy)
   if (!request) return
   keepPathBack(router, copy, from, cost, isTarget)
-  const copies = requests.copies(request)
+  const isFirst = requests.copies(request) === 0
   // The source's own repeats say nothing of who else has heard it.
-  if (copies === 0 || (from !== originOf(copy) && copies < 0xff)) requests.setCopies(request, copies + 1)
-  const delayMs = router.weigh(copy, cost, request)
-  if (copies === 0) {
+  if (isFirst || from !== originOf(copy)) countCopy(requests, request)
+  if (isFirst) {
     if (hasFlag(copy, Flag.Report)) router.stack.flooded(copy)
-    if (!turns.book(copy, request, delayMs)) turns.take(copy)
+    if (!turns.book(copy, request, router.weigh(copy, cost, request))) turns.take(copy)
+  } else if (requests.turns(request) === 0) {
+    turns.hasten(request, router.weigh(copy, cost, request))
   } else if (isTarget && requests.replies(request) > 0) {
     replyAlongFreePaths(router, copy, request)
-  } else if (requests.turns(request) === 0) {
-    turns.hasten(request, delayMs)
   }
+}
+
+function countCopy(requests: Requests, request: number): void {
+  requests.setCopies(request, requests.copies(request) + (requests.copies(request) < 0xff ? 1 : 0))
 }
 
 /**

@@ -1,6 +1,7 @@
 import type { Context } from "../../link/context.js"
 import { removeAt } from "../../wire/bytes.js"
-import { originOf } from "../../wire/packets.js"
+import { originOf, targetOf } from "../../wire/packets.js"
+import { primaryOf } from "../routes.js"
 import type { MpAomdv } from "./mp-aomdv.js"
 import { GATHER_MS } from "./requests.js"
 
@@ -52,6 +53,12 @@ export class Turns {
   take(copy: Buffer): void {
     const router = this.router
     const request = router.requests.enter(copy)
-    if (request && router.routes.usable(originOf(copy))) router.takeTurn(copy, request)
+    const back = router.routes.usable(originOf(copy))
+    if (!request || !back) return
+    router.takeTurn(copy, request)
+    router.requests.countTurn(request)
+    if (router.answersFor(targetOf(copy))) return
+    const hops = Math.min(router.routes.advertised(back), router.routes.hops(primaryOf(back)) + 1)
+    router.requests.setHopLimit(request, hops + 1)
   }
 }

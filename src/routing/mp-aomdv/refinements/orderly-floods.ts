@@ -46,7 +46,6 @@ export function relayInOrder(router: MpAomdv, copy: Buffer, request: number): vo
   if (isDeadEnd(router, copy)) return
   const requests = router.requests
   const turns = requests.turns(request)
-  requests.countTurn(request)
   if (turns > 0 && (requests.copies(request) > 1 || requests.replies(request) > 0)) return
   // Where nodes are few, no other copy makes up for a lost one, so one that has had no effect goes again.
   if (
