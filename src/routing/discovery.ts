@@ -17,8 +17,8 @@ const HOPELESS_ATTEMPTS = 3
 export class Discovery {
   readonly searches = new Searches()
   /** A protocol may put off all requests until then. */
-quietUntil = 0
-protected readonly held: Buffer[] = []
+  quietUntil = 0
+  protected readonly held: Buffer[] = []
   protected readonly heldUntil: number[] = []
   /** No search needs anything before this. It is Infinity when there is none. */
   private dueAt = Infinity

@@ -33,12 +33,12 @@ export class Searches extends Table {
   }
 
   count(): number {
-let count = 0
-for (let search = this.following(0); search; search = this.following(search)) count++
-return count
-}
+    let count = 0
+    for (let search = this.following(0); search; search = this.following(search)) count++
+    return count
+  }
 
-begin(target: number): number {
+  begin(target: number): number {
     const search = this.find(target) || this.claim(target, FRESH, Infinity)
     this.keepUntil(search, FRESH)
     return search

@@ -28,14 +28,14 @@ describe.each([
   { radio: "espnow", link: "unicast" },
   { radio: "wavelan", link: "unicast" },
 ])("$radio, $link", scenario => {
-  test.each(SEEDS)("killing the relay in use costs at most 500 ms and no discovery, seed %i", seed => {
+  test.each(SEEDS)("killing the relay in use costs at most 400 ms and no discovery, seed %i", seed => {
     const { simulation, used } = threePaths(1 + (seed % 3), { ...scenario, seed })
     simulation.runUntil(10.05)
     simulation.apply({ kill: used.hop })
     const summary = simulation.run()
     expect(summary).toMatchObject({ sent: 240, delivered: 240, duplicates: 0, routeDiscoveries: 1 })
     expect(summary.pathSwitches).toBeGreaterThan(0)
-    expect(summary.flows[0].longestGapMs).toBeLessThanOrEqual(500)
+    expect(summary.flows[0].longestGapMs).toBeLessThanOrEqual(400)
   })
 
   test.each(SEEDS)("a link that fades over ten seconds loses nothing, seed %i", seed => {

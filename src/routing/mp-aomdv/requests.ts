@@ -1,7 +1,22 @@
 // The first half of a discovery: a request floods out, and leaves paths back to its source.
 
 import { EVERYONE } from "../../wire/frame.js"
-import { Flag, hasFlag, Kind, labelOf, MAX_HOPS, originOf, SeekAt, setFlags, setLabel, setTtl, spendHop, targetOf, trailStart, ttlOf } from "../../wire/packets.js"
+import {
+  Flag,
+  hasFlag,
+  Kind,
+  labelOf,
+  MAX_HOPS,
+  originOf,
+  SeekAt,
+  setFlags,
+  setLabel,
+  setTtl,
+  spendHop,
+  targetOf,
+  trailStart,
+  ttlOf,
+} from "../../wire/packets.js"
 import { budgetOf, hopsOf, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
 import { HOP_COST } from "../mp.js"
 import type { Requests } from "../requests.js"

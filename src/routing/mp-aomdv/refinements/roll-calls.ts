@@ -3,7 +3,18 @@
 
 import { CROWD } from "../../../link/neighbours.js"
 import { NOBODY } from "../../../wire/frame.js"
-import { Flag, idOf, isInTrail, MAX_HOPS, originOf, relayCount, setFlags, targetOf, ttlOf, withRelay } from "../../../wire/packets.js"
+import {
+  Flag,
+  idOf,
+  isInTrail,
+  MAX_HOPS,
+  originOf,
+  relayCount,
+  setFlags,
+  targetOf,
+  ttlOf,
+  withRelay,
+} from "../../../wire/packets.js"
 import { HOP_COST, MAX_COST } from "../../mp.js"
 import { relayAt } from "../../packets.js"
 import { primaryOf } from "../../routes.js"
@@ -100,7 +111,8 @@ export class RollCalls {
       ? newRequest(router, target, 1, 0, NEAR_BUDGET)
       : newRequest(router, target, MAX_HOPS, attempt > 0 ? Flag.Insistent : 0, MAX_COST)
     for (let search = searches.following(0); search; search = searches.following(search)) {
-      if (!isNear || searches.attempts(search) === 0) call = this.naming(call, searches.target(search), attempt)
+      if (!isNear || searches.attempts(search) === 0)
+        call = this.naming(call, searches.target(search), attempt)
     }
     for (let step = 1; step < BLOCK && !isNear && attempt < OWN_ATTEMPT; step++) {
       const node = (target & -BLOCK) | ((target + step) & (BLOCK - 1))
@@ -110,7 +122,8 @@ export class RollCalls {
   }
 
   private naming(call: Buffer, node: number, attempt: number): Buffer {
-    const isNeedless = node === targetOf(call) || node === NOBODY || isInTrail(call, node) || this.waitMs(node, attempt) > 0
+    const isNeedless =
+      node === targetOf(call) || node === NOBODY || isInTrail(call, node) || this.waitMs(node, attempt) > 0
     return isNeedless || relayCount(call) === MAX_NAMES ? call : withRelay(call, node)
   }
 }
