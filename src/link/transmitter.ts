@@ -57,6 +57,8 @@ const enum WriteAt {
 export class Transmitter {
   /** Of the last frame sent. It starts at random, which makes a repeated nonce less likely still. */
   counter: number
+  /** A router that decides by time when to give up may lower this. */
+  broadcastTries = BROADCAST_TRIES
   /** When a frame last had to wait long for the air. */
   crowdedAt = -Infinity
   /** When that began to happen at least once in every `SPELL_GAP_MS`. */
@@ -121,7 +123,7 @@ export class Transmitter {
       if (!this.owedCount && queue.isEmpty()) return greetAt
       // One acknowledgement can ride on the next broadcast; more than that go out by themselves.
       let outgoing: Outgoing | null = null
-      if (!this.unicast) outgoing = this.owedCount > 1 ? null : queue.next(BROADCAST_TRIES)
+      if (!this.unicast) outgoing = this.owedCount > 1 ? null : queue.next(this.broadcastTries)
       else if (!this.owedCount) outgoing = queue.next(1)
       if (outgoing) this.transmit(outgoing.to, outgoing.packet, outgoing)
       else if (this.owedCount) this.transmitAck()

@@ -3,28 +3,12 @@ import { Link, type LinkListener } from "../link/link.js"
 import type { Outgoing, SendQueue } from "../link/send-queue.js"
 import { Note, Reason } from "../wire/events.js"
 import { EVERYONE, NOBODY } from "../wire/frame.js"
-import {
-  clearFlag,
-  Flag,
-  hasFlag,
-  idOf,
-  isWhole,
-  Kind,
-  kindOf,
-  labelOf,
-  newPacket,
-  originOf,
-  setLabel,
-  spendHop,
-  targetOf,
-  ttlOf,
-  withRelay,
-} from "../wire/packets.js"
+import { clearFlag, Flag, hasFlag, idOf, isWhole, Kind, kindOf, labelOf, newPacket, originOf, setLabel, spendHop, targetOf, ttlOf, withRelay } from "../wire/packets.js"
 import { ReadyFlag } from "../wire/records.js"
 import { setSequence } from "./adverts.js"
 import { Discovery } from "./discovery.js"
 import { paperLinkCost } from "./mp.js"
-import { isCargo, isReport, recordRssi, relayAt, withoutTrail } from "./packets.js"
+import { isCargo, isPlain, isReport, recordRssi, relayAt, withoutTrail } from "./packets.js"
 import { primaryOf, type Routes } from "./routes.js"
 import { SEQUENCE_MASK } from "./sequence.js"
 import type { Stack, Wards } from "./stack.js"
@@ -129,14 +113,21 @@ export abstract class Router implements LinkListener {
     const context = this.context
     const kind = kindOf(packet)
     if (context.observed & ReadyFlag.Detailed) this.showLinkForSimulator(from, neighbour)
-    if (kind === Kind.Beacon) return this.stack.arrived(packet, from, neighbour)
-    if (!isWhole(packet)) return context.note(Note.Malformed, from)
-    if (kind >= Kind.Heartbeat) {
+    if (kind === Kind.Data && isPlain(packet)) {
+      this.carried(packet, from, neighbour)
+      if (this.relayAsBefore(packet, from)) return
+    } else if (kind === Kind.Beacon) {
+      return this.stack.arrived(packet, from, neighbour)
+    } else if (!isWhole(packet)) {
+      return context.note(Note.Malformed, from)
+    } else if (kind >= Kind.Heartbeat) {
       if (!this.uplink) this.control(packet, from, neighbour)
-      return
+return
+    } else if (isCargo(packet)) {
+      this.carried(packet, from, neighbour)
+    } else if (kind === Kind.Probe) {
+      recordRssi(packet, this.link.neighbours.rssi(neighbour))
     }
-    if (isCargo(packet)) this.carried(packet, from, neighbour)
-    else if (kind === Kind.Probe) recordRssi(packet, this.link.neighbours.rssi(neighbour))
     const target = targetOf(packet)
     if (target === context.id || kind === Kind.Flood || (target === EVERYONE && kind === Kind.Service)) {
       this.stack.arrived(packet, from, neighbour)
@@ -236,7 +227,25 @@ export abstract class Router implements LinkListener {
     return paperLinkCost(this.link.neighbours.rssi(neighbour) - this.link.neighbours.threshold)
   }
 
-  private showLinkForSimulator(from: number, neighbour: number): void {
+  /**
+   * Nearly every message takes the primary path, from the same neighbour as one a moment before. `relay` would then
+   * change nothing in the table, so this does the rest of its work in half the steps. False if that is not so.
+   */
+private relayAsBefore(packet: Buffer, from: number): boolean {
+const { context, routes } = this
+const route = routes.find(targetOf(packet))
+const path = primaryOf(route)
+if (!route || routes.upstream(path) !== from || routes.label(path) !== labelOf(packet) || !routes.pathCount(route)) return false
+const sinceUseMs = context.now + this.lifetimeMs - routes.expiresAt(route)
+if (sinceUseMs > this.lifetimeMs >> 8 || ttlOf(packet) <= 1 || originOf(packet) === context.id || (this.wards && this.wards.has(targetOf(packet)))) return false
+const next = routes.nextHop(path)
+spendHop(packet)
+context.note(Note.Forwarded, originOf(packet), idOf(packet), next)
+this.queue.add(next, packet, 0)
+return true
+}
+
+private showLinkForSimulator(from: number, neighbour: number): void {
     this.context.note(Note.Neighbour, from, this.link.neighbours.level(neighbour), this.linkCost(neighbour))
   }
 

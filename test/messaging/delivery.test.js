@@ -50,8 +50,8 @@ describe("sizes", () => {
     network.runFor(5)
     const frames = network.frames().length
     network.send(1, to, Buffer.alloc(bytes))
-    network.runFor(0)
-    expect(network.of("lost").map(event => event.reason)).toEqual([reason])
+    network.runFor(0.02)
+expect(network.of("lost").map(event => event.reason)).toEqual([reason])
     network.runFor(0.5)
     expect(network.frames()).toHaveLength(frames)
   })
@@ -143,8 +143,8 @@ describe("no message is seen twice", () => {
     const network = line(2, { seed, nodes: [{ id: 1, uptime: seed === 3 ? 3e6 : 0 }, { id: 2 }] })
     network.deafen(1, () => network.now < 4)
     network.send(1, 2, "open the valve", options)
-    network.runFor(0.01)
-    network.apply({ reboot: 2 })
+    while (network.of("delivered").length < 2 && network.now < 4) network.runFor(0.001)
+network.apply({ reboot: 2 })
     network.runUntil(20)
     return network
   }

@@ -39,12 +39,13 @@ export class MpAomdv extends Router {
 
   override control(packet: Buffer, from: number, neighbour: number): void {
     const kind = kindOf(packet)
-    if (kind > Kind.Error) this.context.note(Note.Malformed, from)
-    else if (kind === Kind.Error) onError(this, packet, from)
+    const isOurs = originOf(packet) === this.context.id
+    if (kind === Kind.Request && !isOurs) onRequest(this, packet, from, neighbour)
+    else if (kind === Kind.Reply && !isOurs) onReply(this, packet, from, this.costThrough(packet, neighbour))
     else if (kind === Kind.Heartbeat) onHeartbeat(this, packet, from, this.costThrough(packet, neighbour))
-    else if (originOf(packet) === this.context.id) this.onOwnAdvert(packet)
-    else if (kind === Kind.Reply) onReply(this, packet, from, this.costThrough(packet, neighbour))
-    else onRequest(this, packet, from, neighbour)
+    else if (kind === Kind.Error) onError(this, packet, from)
+    else if (kind < Kind.Error) this.onOwnAdvert(packet)
+    else this.context.note(Note.Malformed, from)
   }
 
   override request(target: number, attempt: number): number {

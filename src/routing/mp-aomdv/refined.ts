@@ -15,7 +15,7 @@ import { MpAomdv } from "./mp-aomdv.js"
 import { forecastCost } from "./refinements/link-mp.js"
 import { launchRequest, relayInOrder, weighCopy } from "./refinements/orderly-floods.js"
 import { beatIfWorthwhile, PACED_LIFETIME_MS } from "./refinements/paced-heartbeats.js"
-import { deservesPatience } from "./refinements/patience.js"
+import { deservesPatience, LEAST_TRIES } from "./refinements/patience.js"
 import { Popularity } from "./refinements/popularity.js"
 import { answerRollCall, RollCalls } from "./refinements/roll-calls.js"
 import { onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
@@ -59,7 +59,8 @@ export class RefinedMpAomdv extends MpAomdv {
     this.popularity = new Popularity(context)
     this.rollCalls = new RollCalls(this)
     this.requestGapMs = REQUEST_GAP_MS
-    if (this.uses(Refinement.PacedHeartbeats)) this.lifetimeMs = PACED_LIFETIME_MS
+    if (this.uses(Refinement.Patience)) this.link.transmitter.broadcastTries = LEAST_TRIES
+if (this.uses(Refinement.PacedHeartbeats)) this.lifetimeMs = PACED_LIFETIME_MS
     if (this.uses(Refinement.ShortQueues)) {
       this.maxQueueMs = CROWDED_WAIT_MS
       this.maxWaitMs = LONGEST_WAIT_MS

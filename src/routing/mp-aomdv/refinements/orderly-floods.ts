@@ -51,8 +51,7 @@ export function relayInOrder(router: MpAomdv, copy: Buffer, request: number): vo
   if (
     turns < MAX_REPEATS &&
     requests.copies(request) === 1 &&
-    isAmongFew(router) &&
-    router.link.neighbours.met > 1
+    isAmongFew(router)
   ) {
     router.turns.book(copyOf(copy, 0, copy.length), request, REPEAT_MS + router.context.random(REPEAT_MS))
   }

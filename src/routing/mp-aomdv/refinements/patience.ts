@@ -5,8 +5,12 @@ import type { Outgoing } from "../../../link/send-queue.js"
 import { targetOf, wantsAck } from "../../../wire/packets.js"
 import { isCargo } from "../../packets.js"
 import type { Router } from "../../router.js"
+import { isCrowded } from "./short-queues.js"
 
-const PATIENCE_MS = 200
+/** In broadcast mode, before time alone decides. */
+export const LEAST_TRIES = 5
+const PATIENCE_MS = 150
+const CROWDED_PATIENCE_MS = 200
 const LOSSY_PATIENCE_MS = 800
 /** Long enough for a fade to pass, or a rush at a busy neighbour. */
 const MAX_PATIENCE_MS = 2400
@@ -16,7 +20,7 @@ const LOSS_FOR_A_TRY = 15
 export function deservesPatience(router: Router, outgoing: Outgoing): boolean {
   const { tries, since } = outgoing
   const now = router.context.now
-  if (tries < 2 || now - since < PATIENCE_MS) return true
+  if (tries < 2 || now - since < (isCrowded(router) ? CROWDED_PATIENCE_MS : PATIENCE_MS)) return true
   const neighbours = router.link.neighbours
   const neighbour = neighbours.find(outgoing.to)
   if (!neighbour) return false

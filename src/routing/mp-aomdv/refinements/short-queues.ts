@@ -23,6 +23,10 @@ export function hasWaitedTooLong(router: Router, outgoing: Outgoing): boolean {
 /** On crowded air, a best-effort packet is. Losing a part would waste the others, or only bring it again. */
 export function isExpendable(router: Router, packet: Buffer): boolean {
   const { crowdedAt, crowdedSince } = router.link.transmitter
-  const isCrowded = router.context.now - crowdedAt <= CROWDED_MEMORY_MS && crowdedAt - crowdedSince > BURST_MS
-  return isCrowded && kindOf(packet) === Kind.Data && !hasFlag(packet, Flag.Parted)
+  const isCongested = isCrowded(router) && crowdedAt - crowdedSince > BURST_MS
+  return isCongested && kindOf(packet) === Kind.Data && !hasFlag(packet, Flag.Parted)
+}
+
+export function isCrowded(router: Router): boolean {
+  return router.context.now - router.link.transmitter.crowdedAt <= CROWDED_MEMORY_MS
 }

@@ -17,9 +17,9 @@ const MAX_RENEW_GAP_MS = 60_000
 /** Cargo has come from `from`. There is news only when its link's trend has just been measured. */
 export function warnIfFading(router: MpAomdv, from: number, neighbour: number): void {
   const neighbours = router.link.neighbours
-  const now = router.context.now
-  if (neighbours.markedAt(neighbour) !== now || now < neighbours.warnedUntil(neighbour)) return
-  if (!isLinkFading(neighbours, neighbour)) return
+const now = router.context.now
+if (neighbours.markedAt(neighbour) !== now) return
+if (now < neighbours.warnedUntil(neighbour) || !isLinkFading(neighbours, neighbour)) return
   neighbours.setWarnedUntil(neighbour, now + WARNING_GAP_MS)
   sendError(router, from, NOBODY, Flag.Fading)
 }
@@ -30,8 +30,8 @@ export function warnIfFading(router: MpAomdv, from: number, neighbour: number): 
  */
 function isLinkFading(neighbours: Neighbours, neighbour: number): boolean {
   const halfMargin = neighbours.fadeMargin >> 1
-  const hasFallen = !halfMargin || neighbours.usual(neighbour) - neighbours.level(neighbour) > halfMargin
-  return hasFallen && comingMargin(neighbours, neighbour) < halfMargin
+  if (halfMargin && neighbours.usual(neighbour) - neighbours.level(neighbour) <= halfMargin) return false
+  return comingMargin(neighbours, neighbour) < halfMargin
 }
 
 export function isPathFading(routes: Routes, route: number): boolean {
