@@ -38,7 +38,6 @@ const IDLE_HOLD_MS = 60_000
 const RELEASE_MS = 200
 /** On a quiet channel, even the longest frame is sent in half this time. */
 const CROWDED_MS = 25
-const SPELL_GAP_MS = 4000
 /** Where the radio does not time a frame, our own clock also counts the turns that came between. */
 const TURNS_MS = 25
 
@@ -61,8 +60,6 @@ export class Transmitter {
   broadcastTries = BROADCAST_TRIES
   /** When a frame last had to wait long for the air. */
   crowdedAt = -Infinity
-  /** When that began to happen at least once in every `SPELL_GAP_MS`. */
-  crowdedSince = 0
   /** Until then the radio is closed, has a frame, or is being left alone. */
   private busyUntil = Infinity
   /** When the radio was given the frame that it has yet to report on; 0 if there is none. */
@@ -148,10 +145,7 @@ export class Transmitter {
     if (this.sentAt === 0 || tag !== (this.counter & 0xff)) return
     const inFlight = this.inFlight
     const endedAt = this.context.now - heldMs
-    if (tookMs > CROWDED_MS && outcome === SendOutcome.Ok) {
-      if (endedAt - this.crowdedAt > SPELL_GAP_MS) this.crowdedSince = endedAt
-      this.crowdedAt = endedAt
-    }
+    if (tookMs > CROWDED_MS && outcome === SendOutcome.Ok) this.crowdedAt = endedAt
     this.inFlight = null
     this.isHeld = false
     this.sentAt = this.busyUntil = 0

@@ -16,7 +16,7 @@ export function isCargo(packet: Buffer): boolean {
 /** Whether cargo is a report, or a sensor's call for a gateway. Their senders pace their own searches. */
 /** A message with no trail and no special flag, which is long enough for any header. */
 export function isPlain(packet: Buffer): boolean {
-return !((flagsOf(packet) & ~Flag.Parted) | relayCount(packet)) && packet.length >= PartAt.End
+return !((flagsOf(packet) & ~(Flag.Parted | Flag.Streamed)) | relayCount(packet)) && packet.length >= PartAt.End
 }
 
 export function isReport(packet: Buffer): boolean {

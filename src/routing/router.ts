@@ -71,7 +71,7 @@ export abstract class Router implements LinkListener {
   abstract carried(packet: Buffer, from: number, neighbour: number): void
 
   /** Cargo of our own is leaving on `route`. */
-  abstract originated(target: number, route: number): void
+  abstract originated(packet: Buffer, route: number): void
 
   /** A packet from `from`, which is another node, has no path from here. */
   abstract stranded(packet: Buffer, from: number): void
@@ -253,6 +253,6 @@ private showLinkForSimulator(from: number, neighbour: number): void {
     const last = this.routes.lastUsed(route)
     if (last !== next && last !== NOBODY) this.context.note(Note.Switched, targetOf(packet), last, next)
     this.routes.setLastUsed(route, next)
-    if (!isReport(packet)) this.originated(targetOf(packet), route)
+    if (!isReport(packet)) this.originated(packet, route)
   }
 }

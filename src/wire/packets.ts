@@ -63,6 +63,8 @@ export const enum Flag {
   Shared = 32,
   /** Error: the path still works, but will not for long. */
   Fading = 64,
+  /** Data: one of a steady stream, and so the first to go when the air is crowded. */
+  Streamed = Fading,
   /** Data: a report, which is never held for a search. Request: about gateways, and shown to the services. */
   Report = 128,
 }

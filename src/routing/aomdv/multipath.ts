@@ -61,7 +61,7 @@ export class Multipath extends Aodv {
     this.hellos.noteTraffic()
   }
 
-  override originated(_target: number, route: number): void {
+  override originated(_packet: Buffer, route: number): void {
     this.timed.keepPath(route, primaryOf(route), this.lifetimeMs)
     this.hellos.noteTraffic()
   }

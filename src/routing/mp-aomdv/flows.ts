@@ -7,6 +7,8 @@ import type { MpAomdv } from "./mp-aomdv.js"
 export const MAX_FLOWS = 4
 /** Only a flow with messages closer than this repays a search while it still has a path. */
 export const BUSY_GAP_MS = 1000
+/** A shorter gap may only be the wait for a new route. */
+const PAUSE_MS = 4000
 /** A flow ends after this long without a message, or when its route would have expired. */
 const MAX_IDLE_MS = 60_000
 
@@ -16,7 +18,9 @@ export interface Flow {
   /** The next round of heartbeats. */
   dueAt: number
   sentAt: number
-  /** Paced heartbeats: the messages since the last round, and the factor on the interval. */
+  /** Short queues: since when its messages have come without a pause. */
+busySince: number
+/** Paced heartbeats: the messages since the last round, and the factor on the interval. */
   messages: number
   stretch: number
   /** Scouting: the messages since the last search for a shorter path, and how many more the next waits. */
@@ -51,14 +55,16 @@ export class Flows {
   countMessage(target: number): void {
     const flow = this.to(target)
     if (flow) {
-      flow.sentAt = this.context.now
-      flow.messages++
+      if (this.context.now - flow.sentAt > PAUSE_MS) flow.busySince = this.context.now
+flow.sentAt = this.context.now
+flow.messages++
     } else if (this.flows.length < MAX_FLOWS) {
       this.flows.push({
         target,
         dueAt: this.bookRound(1),
         sentAt: this.context.now,
-        messages: 1,
+        busySince: this.context.now,
+messages: 1,
         stretch: 1,
         sinceScout: 0,
         scoutBackoff: 0,

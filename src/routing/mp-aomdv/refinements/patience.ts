@@ -35,10 +35,8 @@ export function deservesPatience(router: Router, outgoing: Outgoing): boolean {
 
 /** Such a link was chosen for want of a better, and comes and goes with each fade. */
 function hasAlwaysBeenWeak(neighbours: Neighbours, neighbour: number): boolean {
-  const margin = neighbours.usual(neighbour) - neighbours.threshold
-  return (
-    margin >= -(neighbours.fadeMargin >> 3) && margin < neighbours.fadeMargin - (neighbours.fadeMargin >> 2)
-  )
+  const fadeMargin = neighbours.fadeMargin
+  return fadeMargin > 0 && neighbours.usual(neighbour) - neighbours.threshold < fadeMargin - (fadeMargin >> 2)
 }
 
 function hasAnotherWay(router: Router, packet: Buffer): boolean {
