@@ -2,7 +2,18 @@
 
 import { copyOf } from "../wire/bytes.js"
 import { NOBODY } from "../wire/frame.js"
-import { Flag, flagsOf, hasFlag, Kind, kindOf, labelOf, PacketAt, PartAt, relayCount, trailStart } from "../wire/packets.js"
+import {
+  Flag,
+  flagsOf,
+  hasFlag,
+  Kind,
+  kindOf,
+  labelOf,
+  PacketAt,
+  PartAt,
+  relayCount,
+  trailStart,
+} from "../wire/packets.js"
 import { RSSI_PER_DB } from "../wire/records.js"
 
 /**
@@ -16,7 +27,9 @@ export function isCargo(packet: Buffer): boolean {
 /** Whether cargo is a report, or a sensor's call for a gateway. Their senders pace their own searches. */
 /** A message with no trail and no special flag, which is long enough for any header. */
 export function isPlain(packet: Buffer): boolean {
-return !((flagsOf(packet) & ~(Flag.Parted | Flag.Streamed)) | relayCount(packet)) && packet.length >= PartAt.End
+  return (
+    !((flagsOf(packet) & ~(Flag.Parted | Flag.Streamed)) | relayCount(packet)) && packet.length >= PartAt.End
+  )
 }
 
 export function isReport(packet: Buffer): boolean {

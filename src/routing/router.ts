@@ -3,7 +3,23 @@ import { Link, type LinkListener } from "../link/link.js"
 import type { Outgoing, SendQueue } from "../link/send-queue.js"
 import { Note, Reason } from "../wire/events.js"
 import { EVERYONE, NOBODY } from "../wire/frame.js"
-import { clearFlag, Flag, hasFlag, idOf, isWhole, Kind, kindOf, labelOf, newPacket, originOf, setLabel, spendHop, targetOf, ttlOf, withRelay } from "../wire/packets.js"
+import {
+  clearFlag,
+  Flag,
+  hasFlag,
+  idOf,
+  isWhole,
+  Kind,
+  kindOf,
+  labelOf,
+  newPacket,
+  originOf,
+  setLabel,
+  spendHop,
+  targetOf,
+  ttlOf,
+  withRelay,
+} from "../wire/packets.js"
 import { ReadyFlag } from "../wire/records.js"
 import { setSequence } from "./adverts.js"
 import { Discovery } from "./discovery.js"
@@ -122,7 +138,7 @@ export abstract class Router implements LinkListener {
       return context.note(Note.Malformed, from)
     } else if (kind >= Kind.Heartbeat) {
       if (!this.uplink) this.control(packet, from, neighbour)
-return
+      return
     } else if (isCargo(packet)) {
       this.carried(packet, from, neighbour)
     } else if (kind === Kind.Probe) {
@@ -231,21 +247,33 @@ return
    * Nearly every message takes the primary path, from the same neighbour as one a moment before. `relay` would then
    * change nothing in the table, so this does the rest of its work in half the steps. False if that is not so.
    */
-private relayAsBefore(packet: Buffer, from: number): boolean {
-const { context, routes } = this
-const route = routes.find(targetOf(packet))
-const path = primaryOf(route)
-if (!route || routes.upstream(path) !== from || routes.label(path) !== labelOf(packet) || !routes.pathCount(route)) return false
-const sinceUseMs = context.now + this.lifetimeMs - routes.expiresAt(route)
-if (sinceUseMs > this.lifetimeMs >> 8 || ttlOf(packet) <= 1 || originOf(packet) === context.id || (this.wards && this.wards.has(targetOf(packet)))) return false
-const next = routes.nextHop(path)
-spendHop(packet)
-context.note(Note.Forwarded, originOf(packet), idOf(packet), next)
-this.queue.add(next, packet, 0)
-return true
-}
+  private relayAsBefore(packet: Buffer, from: number): boolean {
+    const { context, routes } = this
+    const route = routes.find(targetOf(packet))
+    const path = primaryOf(route)
+    if (
+      !route ||
+      routes.upstream(path) !== from ||
+      routes.label(path) !== labelOf(packet) ||
+      !routes.pathCount(route)
+    )
+      return false
+    const sinceUseMs = context.now + this.lifetimeMs - routes.expiresAt(route)
+    if (
+      sinceUseMs > this.lifetimeMs >> 8 ||
+      ttlOf(packet) <= 1 ||
+      originOf(packet) === context.id ||
+      (this.wards && this.wards.has(targetOf(packet)))
+    )
+      return false
+    const next = routes.nextHop(path)
+    spendHop(packet)
+    context.note(Note.Forwarded, originOf(packet), idOf(packet), next)
+    this.queue.add(next, packet, 0)
+    return true
+  }
 
-private showLinkForSimulator(from: number, neighbour: number): void {
+  private showLinkForSimulator(from: number, neighbour: number): void {
     this.context.note(Note.Neighbour, from, this.link.neighbours.level(neighbour), this.linkCost(neighbour))
   }
 

@@ -51,7 +51,7 @@ describe("sizes", () => {
     const frames = network.frames().length
     network.send(1, to, Buffer.alloc(bytes))
     network.runFor(0.02)
-expect(network.of("lost").map(event => event.reason)).toEqual([reason])
+    expect(network.of("lost").map(event => event.reason)).toEqual([reason])
     network.runFor(0.5)
     expect(network.frames()).toHaveLength(frames)
   })
@@ -144,7 +144,7 @@ describe("no message is seen twice", () => {
     network.deafen(1, () => network.now < 4)
     network.send(1, 2, "open the valve", options)
     while (network.of("delivered").length < 2 && network.now < 4) network.runFor(0.001)
-network.apply({ reboot: 2 })
+    network.apply({ reboot: 2 })
     network.runUntil(20)
     return network
   }

@@ -17,7 +17,13 @@ function taken(...adverts) {
 }
 
 test("a restart is believed at once, and a late advert from before it is not", () => {
-  expect(taken([0, OLD], [5, NEW], [5.1, OLD], [14, OLD + 3], [14, NEW + 1])).toEqual([true, true, false, false, true])
+  expect(taken([0, OLD], [5, NEW], [5.1, OLD], [14, OLD + 3], [14, NEW + 1])).toEqual([
+    true,
+    true,
+    false,
+    false,
+    true,
+  ])
 })
 
 test("nor is it by a node that never knew the old boot", () => {

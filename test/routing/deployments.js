@@ -20,7 +20,13 @@ export const sameInstant = (side, stop, seed) =>
 export const hubOut = (spokes, stop, keys) =>
   native({
     links: range(1, spokes).map(to => ({ from: 0, to })),
-    flows: range(1, spokes).map(to => ({ from: 0, to, interval: 5, start: 1 + (5 * (to - 1)) / spokes, stop })),
+    flows: range(1, spokes).map(to => ({
+      from: 0,
+      to,
+      interval: 5,
+      start: 1 + (5 * (to - 1)) / spokes,
+      stop,
+    })),
     ...keys,
   })
 

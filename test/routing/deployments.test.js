@@ -25,7 +25,8 @@ describe("dead nodes delay nobody else", () => {
   test("that is sought after thirty of them", () => {
     const network = new Network({ engine: "native", links: chain(range(0, 4)) })
     network.runUntil(4)
-    const seek = targets => network.board(0).firmware.act(({ router }) => targets.forEach(id => router.discovery.seek(id)))
+    const seek = targets =>
+      network.board(0).firmware.act(({ router }) => targets.forEach(id => router.discovery.seek(id)))
     for (const _ of range(0, 40)) {
       seek(range(1, 30).map(i => 100 * i))
       network.runFor(0.2)

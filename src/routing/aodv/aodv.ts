@@ -4,16 +4,49 @@
 import type { Context } from "../../link/context.js"
 import { Note } from "../../wire/events.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { addFlag, hasFlag, idOf, Kind, kindOf, MAX_HOPS, newPacket, originOf, setFlags, setLabel, setTtl, spendHop, targetOf } from "../../wire/packets.js"
+import {
+  addFlag,
+  hasFlag,
+  idOf,
+  Kind,
+  kindOf,
+  MAX_HOPS,
+  newPacket,
+  originOf,
+  setFlags,
+  setLabel,
+  setTtl,
+  spendHop,
+  targetOf,
+} from "../../wire/packets.js"
 import { hopsOf, setAdvertisedHops, setSequence } from "../adverts.js"
 import { Requests } from "../requests.js"
 import { Router } from "../router.js"
 import { NOT_ADVERTISED, primaryOf, type Routes } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
 import { Breaks } from "./breaks.js"
-import { BLACKLIST_MS, JITTER_MS, MAX_REPLY_WAIT_MS, REMEMBERED_REQUESTS, REVERSE_ROUTE_MS, RREQ_RETRIES, TTL_INCREMENT, TTL_START, TTL_THRESHOLD } from "./constants.js"
+import {
+  BLACKLIST_MS,
+  JITTER_MS,
+  MAX_REPLY_WAIT_MS,
+  REMEMBERED_REQUESTS,
+  REVERSE_ROUTE_MS,
+  RREQ_RETRIES,
+  TTL_INCREMENT,
+  TTL_START,
+  TTL_THRESHOLD,
+} from "./constants.js"
 import { Hellos } from "./hellos.js"
-import { AodvFlag, lifetimeOf, RrepAt, RreqAt, setLifetime, setWanted, UNKNOWN_SEQUENCE, wantedOf } from "./packets.js"
+import {
+  AodvFlag,
+  lifetimeOf,
+  RrepAt,
+  RreqAt,
+  setLifetime,
+  setWanted,
+  UNKNOWN_SEQUENCE,
+  wantedOf,
+} from "./packets.js"
 import { ReplyTimes } from "./reply-times.js"
 
 /** Nothing here counts on a route having just one path, so AODV's multipath descendants can extend it. */

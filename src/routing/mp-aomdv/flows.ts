@@ -19,8 +19,8 @@ export interface Flow {
   dueAt: number
   sentAt: number
   /** Short queues: since when its messages have come without a pause. */
-busySince: number
-/** Paced heartbeats: the messages since the last round, and the factor on the interval. */
+  busySince: number
+  /** Paced heartbeats: the messages since the last round, and the factor on the interval. */
   messages: number
   stretch: number
   /** Scouting: the messages since the last search for a shorter path, and how many more the next waits. */
@@ -56,15 +56,15 @@ export class Flows {
     const flow = this.to(target)
     if (flow) {
       if (this.context.now - flow.sentAt > PAUSE_MS) flow.busySince = this.context.now
-flow.sentAt = this.context.now
-flow.messages++
+      flow.sentAt = this.context.now
+      flow.messages++
     } else if (this.flows.length < MAX_FLOWS) {
       this.flows.push({
         target,
         dueAt: this.bookRound(1),
         sentAt: this.context.now,
         busySince: this.context.now,
-messages: 1,
+        messages: 1,
         stretch: 1,
         sinceScout: 0,
         scoutBackoff: 0,

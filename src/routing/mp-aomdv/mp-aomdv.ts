@@ -60,7 +60,7 @@ export class MpAomdv extends Router {
   override carried(_packet: Buffer, _from: number, _neighbour: number): void {}
 
   override originated(packet: Buffer, _route: number): void {
-this.flows.countMessage(targetOf(packet))
+    this.flows.countMessage(targetOf(packet))
   }
 
   override linkFailed(neighbour: number, packets: Buffer[]): void {

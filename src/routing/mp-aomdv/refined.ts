@@ -21,7 +21,12 @@ import { answerRollCall, RollCalls } from "./refinements/roll-calls.js"
 import { onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
 import { scoutIfDue } from "./refinements/scouting.js"
 import { askTogether, shareRequest } from "./refinements/shared-discovery.js"
-import { CROWDED_WAIT_MS, hasWaitedTooLong, LONGEST_WAIT_MS, markIfStreamed } from "./refinements/short-queues.js"
+import {
+  CROWDED_WAIT_MS,
+  hasWaitedTooLong,
+  LONGEST_WAIT_MS,
+  markIfStreamed,
+} from "./refinements/short-queues.js"
 import { isPathFading, renewInTime, warnIfFading } from "./refinements/warnings.js"
 import { answer } from "./replies.js"
 import { flood, paperDelayMs, relayRequest, searchRing } from "./requests.js"
@@ -60,7 +65,7 @@ export class RefinedMpAomdv extends MpAomdv {
     this.rollCalls = new RollCalls(this)
     this.requestGapMs = REQUEST_GAP_MS
     if (this.uses(Refinement.Patience)) this.link.transmitter.broadcastTries = LEAST_TRIES
-if (this.uses(Refinement.PacedHeartbeats)) this.lifetimeMs = PACED_LIFETIME_MS
+    if (this.uses(Refinement.PacedHeartbeats)) this.lifetimeMs = PACED_LIFETIME_MS
     if (this.uses(Refinement.ShortQueues)) {
       this.maxQueueMs = CROWDED_WAIT_MS
       this.maxWaitMs = LONGEST_WAIT_MS
@@ -142,10 +147,10 @@ if (this.uses(Refinement.PacedHeartbeats)) this.lifetimeMs = PACED_LIFETIME_MS
   }
 
   override originated(packet: Buffer, route: number): void {
-const target = targetOf(packet)
+    const target = targetOf(packet)
     const flow = this.flows.to(target)
     if (flow) {
-if (this.uses(Refinement.ShortQueues)) markIfStreamed(this, packet, flow)
+      if (this.uses(Refinement.ShortQueues)) markIfStreamed(this, packet, flow)
       if (this.uses(Refinement.Warnings) && isPathFading(this.routes, route)) renewInTime(this, flow)
       else if (this.uses(Refinement.Scouting)) scoutIfDue(this, flow, route)
     }

@@ -48,11 +48,7 @@ export function relayInOrder(router: MpAomdv, copy: Buffer, request: number): vo
   const turns = requests.turns(request)
   if (turns > 0 && (requests.copies(request) > 1 || requests.replies(request) > 0)) return
   // Where nodes are few, no other copy makes up for a lost one, so one that has had no effect goes again.
-  if (
-    turns < MAX_REPEATS &&
-    requests.copies(request) === 1 &&
-    isAmongFew(router)
-  ) {
+  if (turns < MAX_REPEATS && requests.copies(request) === 1 && isAmongFew(router)) {
     router.turns.book(copyOf(copy, 0, copy.length), request, REPEAT_MS + router.context.random(REPEAT_MS))
   }
   if (isRedundant(router, copy, request)) return

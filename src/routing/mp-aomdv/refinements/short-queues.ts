@@ -26,7 +26,8 @@ export function hasWaitedTooLong(router: Router, outgoing: Outgoing): boolean {
 export function markIfStreamed(router: Router, packet: Buffer, flow: Flow): void {
   const now = router.context.now
   const isStream = now - flow.sentAt < BUSY_GAP_MS && now - flow.busySince > STREAM_MS
-  if (isStream && kindOf(packet) === Kind.Data && !hasFlag(packet, Flag.Parted)) addFlag(packet, Flag.Streamed)
+  if (isStream && kindOf(packet) === Kind.Data && !hasFlag(packet, Flag.Parted))
+    addFlag(packet, Flag.Streamed)
 }
 
 export function isExpendable(router: Router, packet: Buffer): boolean {

@@ -17,9 +17,9 @@ const MAX_RENEW_GAP_MS = 60_000
 /** Cargo has come from `from`. There is news only when its link's trend has just been measured. */
 export function warnIfFading(router: MpAomdv, from: number, neighbour: number): void {
   const neighbours = router.link.neighbours
-const now = router.context.now
-if (neighbours.markedAt(neighbour) !== now) return
-if (now < neighbours.warnedUntil(neighbour) || !isLinkFading(neighbours, neighbour)) return
+  const now = router.context.now
+  if (neighbours.markedAt(neighbour) !== now) return
+  if (now < neighbours.warnedUntil(neighbour) || !isLinkFading(neighbours, neighbour)) return
   neighbours.setWarnedUntil(neighbour, now + WARNING_GAP_MS)
   sendError(router, from, NOBODY, Flag.Fading)
 }
