@@ -3,6 +3,7 @@
 import { parseArgs } from "node:util"
 import { footprint } from "./footprint/main.js"
 import { health } from "./health.js"
+import { leaves } from "./leaves.js"
 import { linkModes } from "./link-modes.js"
 import { deriveCosts, nativeCosts } from "./native-costs/main.js"
 import { reports1000, reports500, reports500OnVms, reportsWithFailures } from "./reports.js"
@@ -27,6 +28,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   health,
   time,
   "time-1000": time1000,
+  leaves,
   footprint,
   simulator,
   "native-costs": nativeCosts,

@@ -1,7 +1,9 @@
 // The API for DeviceScript programs. See docs/api.md.
 
 import { type Mesh, startMeshWith } from "./device/mesh.js"
+import { becomeLeaf } from "./device/sleep.js"
 import { mpAomdv } from "./routing/mp-aomdv/refined.js"
+import { noRouting } from "./services/leaves/router.js"
 import type { Settings } from "./wire/settings.js"
 
 export { Mesh, startMeshWith } from "./device/mesh.js"
@@ -25,4 +27,13 @@ export type { Settings } from "./wire/settings.js"
 /** Starts an MP-AOMDV node from the board's stored settings, with `overrides` on top. */
 export async function startMesh(overrides?: Partial<Settings>): Promise<Mesh> {
   return await startMeshWith(mpAomdv, overrides)
+}
+
+/** Starts a leaf that has a parent do all its routing. Its image is spared the protocol. */
+export async function startLeaf(overrides?: Partial<Settings>): Promise<Mesh> {
+  const settings = { leaf: true }
+  if (overrides) Object.assign(settings, overrides)
+  const mesh = await startMeshWith(noRouting, settings)
+  becomeLeaf(mesh)
+  return mesh
 }

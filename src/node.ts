@@ -7,6 +7,7 @@ import { type Deliver, Inbox } from "./messaging/inbox.js"
 import { Outbox } from "./messaging/outbox.js"
 import type { Protocol, Router } from "./routing/router.js"
 import type { Stack } from "./routing/stack.js"
+import { LeafPort, waitOf } from "./services/leaves/packets.js"
 import type { Service } from "./services/service.js"
 import { copyOf } from "./wire/bytes.js"
 import { Note, Reason } from "./wire/events.js"
@@ -19,6 +20,7 @@ import {
   Kind,
   originOf,
   PacketAt,
+  portOf,
   PROBE_END,
   RELIABLE_ID,
 } from "./wire/packets.js"
@@ -173,6 +175,7 @@ export class MeshNode implements RecordReader, Stack {
     if (kind <= Kind.Flood) {
       if (!(hasFlag(packet, Flag.Report) && this.collect(packet))) this.inbox.receive(packet, neighbour)
     } else if (kind === Kind.Service) {
+      if (portOf(packet) === LeafPort.Word) this.outbox.postpone(originOf(packet), waitOf(packet))
       for (const service of this.services) service.receive(packet, from, neighbour)
     } else if (kind === Kind.Receipt) {
       // Messages that ask for a receipt have reliable ids, and reports never do.
@@ -189,6 +192,12 @@ export class MeshNode implements RecordReader, Stack {
 
   flooded(request: Buffer): void {
     for (const service of this.services) service.flooded?.(request)
+  }
+
+  /** Whether some service needs the radio, so that a leaf must not sleep. */
+  isBusy(): boolean {
+    for (const service of this.services) if (service.isBusy?.()) return true
+    return false
   }
 
   /** Whether some service has taken the report. */

@@ -7,6 +7,7 @@ import type { Firmware } from "./engine/firmware.js"
 import { buildFlashStore } from "./engine/flash-store.js"
 import { isImagePath, readImage } from "./engine/image.js"
 import { NativeFirmware } from "./engine/native.js"
+import { startLeaves } from "./engine/native-leaves.js"
 import { startReports } from "./engine/native-reports.js"
 import { InputError } from "../../files/errors.js"
 import { PROTOCOLS } from "../protocols.js"
@@ -54,12 +55,18 @@ export function firmwareMaker(scenario: Scenario): (node: NodeSpec) => Firmware 
         )
       }
       const firmware = new NativeFirmware(settings, protocol.router)
-      firmware.starters.push(startReports)
+      firmware.starters.push((node, resume) => startLeaves(node, startReports(node, resume)))
       return firmware
     }
     const program = node.program ?? bundledProgram(protocol.program)
-    const name = [program, settings.sensors, settings.sensors && settings.role].join()
     const publicKey = isImagePath(program) ? undefined : scenario.publicKey
+    const name = [
+      program,
+      settings.sensors,
+      settings.leaf,
+      settings.role,
+      settings.sink === settings.id,
+    ].join()
     const image =
       images.get(name) ??
       (isImagePath(program)

@@ -4,7 +4,7 @@ import { EVERYONE } from "../../src/wire/frame.js"
 import type { Emit, SimMessage } from "../events.js"
 import { type Scheduler, US_PER_S } from "../scheduler.js"
 
-/** No queue keeps a packet, and no sender a message, for this long after its last sign of life. */
+/** No queue keeps a packet for this long after its last sign of life, unless it is for a leaf. */
 const FORGET_AFTER_US = 45 * US_PER_S
 /** At the end, a message that has lost a packet is still in flight only if another moved this recently. */
 const MOVING_US = US_PER_S
@@ -16,6 +16,7 @@ interface Entry {
   /** The last node to have queued one of its packets, and when anything last happened to it. */
   holder: number
   touchedUs: number
+  keptUntilUs: number
   /** The last thing to have gone wrong, and whether a packet has moved on since. */
   mishap?: { node: number; reason: string; diedUs: number }
   moving: boolean
@@ -46,6 +47,7 @@ export class Ledger {
       receivers: [],
       holder: message.from,
       touchedUs,
+      keptUntilUs: -Infinity,
       mishap: undefined,
       moving: true,
       unsettled,
@@ -68,6 +70,12 @@ export class Ledger {
     entry.holder = node
     entry.moving = true
     this.emit({ type: "forwarded", message: entry.message, node, next })
+  }
+
+  /** One of its packets waits for a leaf to wake. */
+  kept(origin: number, id: number, seconds: number): void {
+    const entry = this.touch(origin, id)
+    if (entry) entry.keptUntilUs = this.scheduler.now + seconds * US_PER_S
   }
 
   dropped(node: number, origin: number, id: number, reason: string): void {
@@ -113,7 +121,7 @@ export class Ledger {
   sweep(): void {
     const before = this.scheduler.now - FORGET_AFTER_US
     this.entries.forEach((entry, key) => {
-      if (entry.touchedUs < before) this.close(key)
+      if (Math.max(entry.touchedUs, entry.keptUntilUs) < before && !entry.unsettled) this.close(key)
     })
   }
 

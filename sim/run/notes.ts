@@ -41,6 +41,8 @@ export function readNote(record: Buffer, board: Board, nowUs: number, ledger: Le
       return ledger.forwarded(node, a, b, c)
     case Note.Dropped:
       return ledger.dropped(node, a, b, nameOf(c))
+    case Note.Kept:
+      return ledger.kept(a, b, c)
     case Note.Discovery:
       return emit({ type: "discovery", node, target: a })
     case Note.Switched:

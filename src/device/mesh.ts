@@ -3,6 +3,7 @@ import { ROOM_WAIT_MS } from "../messaging/outbox.js"
 import type { NodeListener } from "../node.js"
 import type { Protocol } from "../routing/router.js"
 import { Health } from "../services/health/health.js"
+import type { Leaf } from "../services/leaves/leaf.js"
 import { Reporter } from "../services/reports/reporter.js"
 import { isSink, Sink } from "../services/reports/sink.js"
 import type { Values } from "../services/values/format.js"
@@ -21,6 +22,7 @@ import { report } from "./reports.js"
 import { loadSettings } from "./settings.js"
 import { Timekeeper } from "./time.js"
 import { startUpdater } from "./updates.js"
+import { adoptLeaves, sleep } from "./sleep.js"
 
 /** Messages that the program has yet to read. When full, reliable senders are told to wait. */
 const MAX_UNREAD = 8
@@ -65,6 +67,10 @@ export class Mesh {
   readonly driver: Driver
   /** @internal Set by the gateway's program, which decides for itself when the node announces itself. */
   isGateway: boolean
+  /** @internal From the first `sleep` on, and from `adoptLeaves` on. */
+  leaf: Leaf
+  /** @internal */
+  isParent: boolean
   private readonly listener: NodeListener
   private readonly unread: Message[] = []
   private readonly readers: ds.Fiber[] = []
@@ -117,10 +123,24 @@ export class Mesh {
     return this.reporting
   }
 
+  /** On a leaf: hands its readings to a parent, takes what waits there, and sleeps for the rest of `ms`. */
+  async sleep(ms: number): Promise<void> {
+    await sleep(this, ms)
+  }
+
+  /** Makes this node a parent to the leaves in its range, from now on. */
+  adoptLeaves(): void {
+    adoptLeaves(this)
+  }
+
   /** The next message or reported reading, or undefined if `timeoutMs` passes first. */
   async receive(timeoutMs?: number): Promise<Message | undefined> {
     const { unread, readers } = this
     const until = ds.millis() + (timeoutMs ?? Infinity)
+    if (this.leaf && timeoutMs > 0) {
+      this.leaf.listen()
+      this.driver.poll()
+    }
     while (unread.length === 0) {
       this.driver.reserve.finishReading()
       const reading = this.nextReading()

@@ -20,7 +20,7 @@ export class Inbox {
     private readonly context: Context,
     private readonly router: Router,
     private readonly floods: Floods,
-    private readonly deliver: Deliver,
+    public deliver: Deliver,
   ) {
     this.senders = new Senders(context)
     this.joiner = new Joiner(context, router.queue.pool)

@@ -4,6 +4,7 @@
 import { startMesh } from "../index.js"
 import { offerCommands } from "./gateway/commands.js"
 import { offerHealth } from "./gateway/health.js"
+import { offerLeaves } from "./gateway/leaves.js"
 import { offerMessages } from "./gateway/messages.js"
 import { offerReports } from "./gateway/reports.js"
 import { offerRoutes } from "./gateway/routes.js"
@@ -22,3 +23,4 @@ offerReports(mesh, host)
 offerRoutes(mesh, host)
 offerUpdates(mesh, host)
 offerHealth(mesh, host)
+offerLeaves(mesh, host)

@@ -17,4 +17,6 @@ export interface Service {
   declined?(node: number): void
   /** Whether it holds something, such as a reading, that a restart would lose. */
   isHolding?(): boolean
+  /** Whether it needs the radio. Meanwhile a leaf stays awake, and hears every neighbour. */
+  isBusy?(): boolean
 }

@@ -42,6 +42,8 @@ export const enum Note {
   Collected = 18,
   /** The node takes readings to report from now on. */
   Reporting = 19,
+  /** origin, message id, seconds for which its packet may wait here for a leaf. */
+  Kept = 20,
 }
 
 /** Why a message or a packet went no further. */

@@ -1,6 +1,7 @@
 import { Commands } from "./commands.js"
 import type { FeatureMaker } from "./feature.js"
 import { health } from "./health/health.js"
+import { Leaves } from "./leaves.js"
 import { messages } from "./messages.js"
 import { namedValues } from "./named-values.js"
 import { reports, unknownForms } from "./reports.js"
@@ -15,6 +16,7 @@ export const FEATURES: FeatureMaker[] = [
   reports,
   updates,
   gateway => new Time(gateway),
+  gateway => new Leaves(gateway),
   // Last, since it takes every command that is left.
   gateway => new Commands(gateway),
   unknownForms,

@@ -52,7 +52,9 @@ export class Uplink {
 
   /** Call it only when a chunk is due. Prompts and the bridge take turns, so that neither starves the other. */
   take(nowUs: number): Buffer {
-    this.promptedLast = this.prompts.length > 0 && (!this.promptedLast || this.bridgeDueUs > nowUs)
+    // A Woke goes first, since it sets the clock by which a prompt is obeyed.
+    this.promptedLast =
+      this.prompts.length > 0 && this.answers.length === 0 && (!this.promptedLast || this.bridgeDueUs > nowUs)
     if (this.promptedLast) return this.prompts.shift() as Buffer
 
     const { answers, inbox, flight } = this

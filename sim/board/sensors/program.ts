@@ -1,48 +1,61 @@
-// The stock program, with the drivers of the chosen sensors and no others.
+// The stock program that a board's settings call for: a leaf's or not, with the chosen sensors' drivers and no others.
 
 import { writeFileSync } from "node:fs"
 import { join, relative } from "node:path"
 import { InputError } from "../../../files/errors.js"
 import { packagePath } from "../../../files/package.js"
-import { PROTOCOLS } from "../../protocols.js"
+import { DEFAULT_PROTOCOL, PROTOCOLS } from "../../protocols.js"
 import type { SettingValues } from "../../scenario/types.js"
 import { bundledProgram, compileProgram, inScratchFolder } from "../engine/compiler.js"
 import { type ChosenSensor, chooseSensors } from "./choice.js"
 
 /** The sensors that a board with these settings reads. Only the role "sensor" reads any. */
-export function sensorsOf({ sensors, role = "sensor" }: SettingValues): ChosenSensor[] {
-  return sensors === undefined || role !== "sensor" ? [] : chooseSensors(String(sensors))
+export function sensorsOf(settings: SettingValues): ChosenSensor[] {
+  const { sensors, role = "sensor" } = settings
+  return sensors === undefined || role !== "sensor" || collects(settings)
+    ? []
+    : chooseSensors(String(sensors))
 }
 
-/** The image of `file`. If that is the stock program, it reads the sensors that `settings` name. */
+/** The image of `file`. If that is the stock program, it is made to suit `settings`. */
 export function compileForBoard(
   file: string,
   settings: SettingValues,
   options?: { updatable: boolean },
 ): Buffer {
   const sensors = sensorsOf(settings)
-  const isStock = Object.values(PROTOCOLS).some(({ program }) => file === bundledProgram(program))
-  if (sensors.length === 0 || !isStock) return compileProgram(file, options)
-  if (file !== bundledProgram("programs/mp-aomdv"))
+  const isLeaf = settings.leaf === true && !collects(settings)
+  const isDefault = file === bundledProgram(PROTOCOLS[DEFAULT_PROTOCOL].program)
+  if (sensors.length > 0 && !isDefault && isStock(file))
     throw new InputError("only MP-AOMDV's stock program reads sensors")
+  if (!isDefault || (sensors.length === 0 && !isLeaf)) return compileProgram(file, options)
   return inScratchFolder(folder => {
-    const entry = join(folder, "sensors.ts")
-    writeFileSync(entry, sourceFor(sensors, folder))
+    const entry = join(folder, "node.ts")
+    writeFileSync(entry, sourceFor(isLeaf, sensors, folder))
     return compileProgram(entry, options)
   })
 }
 
-function sourceFor(sensors: ChosenSensor[], folder: string): string {
+function collects({ role, sink, id }: SettingValues): boolean {
+  return role === "sink" || (sink !== undefined && sink === id)
+}
+
+function isStock(file: string): boolean {
+  return Object.values(PROTOCOLS).some(({ program }) => file === bundledProgram(program))
+}
+
+function sourceFor(isLeaf: boolean, sensors: ChosenSensor[], folder: string): string {
+  const [start, main] = isLeaf ? ["startLeaf", "runLeafNode"] : ["startMesh", "runStationNode"]
   const from = (name: string, module: string): string => {
     const path = relative(folder, packagePath("src", module)).replaceAll("\\", "/")
     return `import { ${name} } from ${JSON.stringify(`${path}.js`)}`
   }
   const calls = sensors.map(({ name, values }) => `${name}(${values.map(String).join(", ")})`)
   return [
-    from("startMesh", "index"),
-    from("runSensorNode", "programs/sensor-node"),
-    from("Station", "programs/sensors/station"),
+    from(start, "index"),
+    from(main, "programs/sensor-node"),
+    ...(sensors.length > 0 ? [from("Station", "programs/sensors/station")] : []),
     ...new Set(sensors.map(({ name, kind }) => from(name, `programs/sensors/${kind.module}`))),
-    `await runSensorNode(await startMesh(), new Station([${calls.join(", ")}]))`,
+    `await ${main}(await ${start}()${sensors.length > 0 ? `, new Station([${calls.join(", ")}])` : ""})`,
   ].join("\n")
 }

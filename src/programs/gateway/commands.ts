@@ -24,9 +24,13 @@ async function obey(mesh: Mesh, host: Host, number: number, to: number, payload:
   } catch (error) {
     failure = (error as Error).message
   }
+  host.tell(newResult(UsbType.Result, number, failure))
+}
+
+export function newResult(type: number, number: number, failure: string): Buffer {
   const reason = Buffer.from(failure)
-  const result = newUsbMessage(UsbType.Result, ResultAt.Reason + reason.length)
+  const result = newUsbMessage(type, ResultAt.Reason + reason.length)
   result.setAt(ResultAt.Command, "u16", number)
   result.blitAt(ResultAt.Reason, reason, 0, reason.length)
-  host.tell(result)
+  return result
 }

@@ -117,7 +117,7 @@ export class Health implements Service {
   /** Not while readings wait: in an outage, reports would take their room. */
   private report(hops: NextHop[]): void {
     const { context, router } = this.node
-    if (!this.reporter.backlog.isEmpty()) return
+    if (!this.reporter.backlog.isEmpty() && !this.reporter.carrier.parents) return
     if (this.mustAlert()) this.mayAlertAt = context.now + HEALTH_EVERY_MS
     const role = context.settings.leaf ? Role.Leaf : Role.Relay
     this.reporter.add(Form.Health, packHealth(router, role, hops, this.batteryV?.() ?? 0))
@@ -129,6 +129,8 @@ export class Health implements Service {
   }
 
   private nextHops(): NextHop[] {
+    const carrier = this.reporter.carrier
+    if (carrier.parents) return carrier.parents()
     const routes = this.node.router.routes
     const route = routes.usable(this.reporter.gateways.best())
     const hops: NextHop[] = []

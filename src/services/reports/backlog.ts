@@ -10,12 +10,12 @@ export const BACKLOG_BYTES = 4096
 export class Backlog {
   /** The number that the next reading will get. */
   next = 0
+  /** The number of the oldest reading. */
+  first = 0
   /** Laid out as in a batch, but with the time at which each was taken in place of its age. */
   private readings!: Buffer
   private usedBytes = 0
   private boot = 0
-  /** The number of the oldest reading. */
-  private first = 0
   /** The readings from this number up to `first` were dropped, and no gateway is known to have heard so. */
   private confirmed = 0
 
@@ -23,6 +23,11 @@ export class Backlog {
 
   isEmpty(): boolean {
     return this.usedBytes === 0
+  }
+
+  /** Whether one batch of `maxBytes` holds it all. */
+  fits(maxBytes: number): boolean {
+    return BatchAt.Readings + this.usedBytes <= maxBytes
   }
 
   /** `payload` has at most `MAX_READING_BYTES`. */

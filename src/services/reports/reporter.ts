@@ -19,6 +19,8 @@ export const OFFER_REPORT = 2
 export interface Carrier {
   /** The backlog has a new reading. */
   wake(): void
+  /** A leaf's parents, with the cost of the path through each; none while its readings are not getting through. */
+  parents?(): { id: number; cost: number }[]
 }
 
 /** The sensor's end of reports: it keeps each reading until a gateway has it safe. */
@@ -28,7 +30,7 @@ export class Reporter implements Service {
   readonly courier: Courier
   /** Called just before one of the program's readings is added, so that something may go in the same frame. */
   onReading?: () => void
-  private carrier: Carrier
+  carrier: Carrier
   private readonly search: Search
 
   constructor(private readonly node: MeshNode) {

@@ -99,7 +99,7 @@ export class Rehearsal implements Session {
   }
 
   private compile(file: string, settings: SettingValues): Buffer {
-    const kind = JSON.stringify([file, settings.role, settings.sensors])
+    const kind = JSON.stringify([file, settings.role, settings.sensors, settings.leaf])
     const image = this.images.get(kind) ?? compileForBoard(file, settings, { updatable: true })
     this.images.set(kind, image)
     return image
