@@ -63,7 +63,7 @@ define(0, "bytes", "extra", "Bytes that this dissector does not know")
 -- The low four bits mean the same everywhere. Each protocol has its own use for the rest.
 local FLAG_MASKS = {
   trailed = 1, returning = 2, bounced = 4, parted = 8,
-  insistent = 16, shared = 32, fading = 64, report = 128,
+  insistent = 16, shared = 32, fading = 64, streamed = 64, report = 128,
   destination_only = 16, gratuitous = 32, no_delete = 64,
 }
 for name, mask in pairs(FLAG_MASKS) do
@@ -191,6 +191,7 @@ end
 local function message(r)
   r.tree:add_le(fields.reliable, r.id_range)
   r:take("boot")
+  r:flags("streamed")
   if r:flags("report") and r:flags("parted") then
     r:take("part.age")
     r:say("report")
@@ -242,7 +243,7 @@ local function request(r)
     r:flags("insistent", "shared", "report")
     cost(r)
     r:take("rreq.budget")
-    return
+    return "calling"
   end
   r:flags("destination_only", "gratuitous")
   r:take("cost")
@@ -252,7 +253,10 @@ end
 
 local function reply(r)
   advert(r)
-  if r:left() == sizes.cost then return cost(r) end
+  if r:left() == sizes.cost then
+    r:flags("shared")
+    return cost(r)
+  end
   r:flags("path_type")
   r:take("cost")
   r:take("rrep.lifetime")

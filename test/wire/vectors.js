@@ -128,6 +128,14 @@ export const VECTORS = [
     text: "GREETING 2?",
   },
   {
+    kind: Kind.Request,
+    size: SeekAt.End,
+    relays: [7, 8],
+    fields: [...advert(0, 0), [SeekAt.Budget, "u16", 0xffff]],
+    bytes: "0a 00 23 0100 0500 3412 ffff 02  0d0c0b0a 00 0000 ffff  0700 0800",
+    text: "RREQ 1>5 hops 0 mp 1 calling 7 8",
+  },
+  {
     kind: Kind.Service,
     size: ServiceAt.End,
     fields: [

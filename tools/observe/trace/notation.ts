@@ -110,9 +110,12 @@ function formatPacket(kind: number, packet: Buffer, name: Namer): string {
 
 function advertDetails(packet: Buffer, name: Namer): string {
   // The baselines' adverts are longer than MP-AOMDV's, and have no MP.
-  if (packet.length > (packet[HopAt.Kind] === Kind.Request ? SeekAt.End : AdvertAt.End))
+  if (trailStart(packet) > (packet[HopAt.Kind] === Kind.Request ? SeekAt.End : AdvertAt.End))
     return `hops ${packet[AdvertAt.Hops]} ${multipathDetails(packet, name)}`.trimEnd()
-  return `hops ${packet[AdvertAt.Hops]} mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`
+  const called = []
+  for (let at = trailStart(packet); at < packet.length; at += 2) called.push(name(packet.getAt(at, "u16")))
+  const path = `hops ${packet[AdvertAt.Hops]} mp ${formatMp(mpOf(packet.getAt(AdvertAt.Cost, "u16")))}`
+  return called.length > 0 ? `${path} calling ${called.join(" ")}` : path
 }
 
 /** AODV's errors list destinations. */
