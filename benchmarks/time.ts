@@ -40,7 +40,7 @@ export class TimedField {
           if (isTimePacket(report, TimePort.Question)) this.questions.push(simulation.now)
           return false
         }
-        node.attach({ collect: count, receive() {}, record() {}, tick() {} })
+        node.attach({ collect: count, onPacket() {}, record() {}, tick() {} })
         node.attach(teller)
         this.tellers.set(id, teller)
       })

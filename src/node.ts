@@ -176,7 +176,7 @@ export class MeshNode implements RecordReader, Stack {
       if (!(hasFlag(packet, Flag.Report) && this.collect(packet))) this.inbox.receive(packet, neighbour)
     } else if (kind === Kind.Service) {
       if (portOf(packet) === LeafPort.Word) this.outbox.postpone(originOf(packet), waitOf(packet))
-      for (const service of this.services) service.receive(packet, from, neighbour)
+      for (const service of this.services) service.onPacket(packet, from, neighbour)
     } else if (kind === Kind.Receipt) {
       // Messages that ask for a receipt have reliable ids, and reports never do.
       if (idOf(packet) >= RELIABLE_ID) this.outbox.onReceipt(packet)
@@ -238,13 +238,21 @@ export class MeshNode implements RecordReader, Stack {
     } else if (type === RecordType.Status) {
       if (size >= StatusAt.End) this.radioDrops = record.getAt(StatusAt.Dropped, "u32")
     } else if (type === RecordType.Offer && size >= OfferAt.Payload && record[OfferAt.Reliable] <= 1) {
-      if (!(context.observed & ReadyFlag.Observed)) return
-      const payload = copyOf(record, OfferAt.Payload, size - OfferAt.Payload)
-      this.outbox.send(record.getAt(OfferAt.To, "u16"), payload, record[OfferAt.Reliable] > 0, null)
+      if (context.observed & ReadyFlag.Observed) this.offered(record)
     } else {
       if (type === RecordType.Woke && size >= WokeAt.End) this.woke(record)
       for (const service of this.services) service.record(record)
     }
+  }
+
+  /** The simulator plays the program. A message that finds no room is not copied, since it may be long. */
+  private offered(offer: Buffer): void {
+    const to = offer.getAt(OfferAt.To, "u16")
+    const size = offer.length - OfferAt.Payload
+    const reliable = offer[OfferAt.Reliable] > 0
+    const refusal = size > MIN_PAYLOAD ? this.outbox.makeRoom(to, size, reliable) : 0
+    if (refusal) this.context.note(Note.Refused, to, refusal, size)
+    else this.outbox.send(to, copyOf(offer, OfferAt.Payload, size), reliable, null)
   }
 
   private woke(record: Buffer): void {

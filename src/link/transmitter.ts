@@ -70,6 +70,7 @@ export class Transmitter {
   private isHeld = false
   private wasContended = false
   private readonly unicast: boolean
+  private readonly neighbours: Neighbours
   /** A ring. Each is a neighbour's id and then its ticket, as in a packet. */
   private readonly owed = Buffer.alloc(4 * MAX_OWED)
   private firstOwed = 0
@@ -80,11 +81,12 @@ export class Transmitter {
 
   constructor(
     private readonly context: Context,
-    private readonly neighbours: Neighbours,
+    neighbours: Neighbours,
     private readonly queue: SendQueue,
     private readonly guard: Guard | null,
   ) {
     this.counter = 1 + context.random(1 << 29)
+    this.neighbours = neighbours
     this.unicast = context.settings.link === "unicast"
     const header = Buffer.alloc(WriteAt.Frame + (guard ? FrameAt.SealedPacket : FrameAt.OpenPacket))
     header.blitAt(0, newRecord(RecordType.Hold, HoldAt.End), 0, HoldAt.End)

@@ -4,7 +4,7 @@
  */
 export interface Service {
   /** Takes each Service packet that is for this node or for everyone in range, whatever its port. */
-  receive(packet: Buffer, from: number, neighbour: number): void
+  onPacket(packet: Buffer, from: number, neighbour: number): void
   /** Takes the first copy of each Request that has `Flag.Report`, once its path back is in the route table. */
   flooded?(request: Buffer): void
   /** Takes each record from the radio that the node itself has no use for. */

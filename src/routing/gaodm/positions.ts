@@ -47,7 +47,7 @@ export class Positions implements Service {
     if (sink !== undefined && sinkX !== undefined && sinkY !== undefined) this.set(sink, sinkX, sinkY)
   }
 
-  receive(): void {}
+  onPacket(): void {}
 
   /** A simulator plays the GPS and the location service. */
   record(record: Buffer): void {

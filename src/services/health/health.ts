@@ -53,7 +53,7 @@ export class Health implements Service {
     this.keepLooking()
   }
 
-  receive(packet: Buffer): void {
+  onPacket(packet: Buffer): void {
     if (portOf(packet) !== ASK_PORT) return
     const { context, router } = this.node
     const spreadS = packet.getAt(AskAt.SpreadS, "u16")

@@ -40,7 +40,7 @@ export class Caller implements Service {
     if (refusal) end(refusal)
   }
 
-  receive(packet: Buffer): void {
+  onPacket(packet: Buffer): void {
     if (portOf(packet) !== LeafPort.Word) return
     const waitMs = waitOf(packet)
     for (const call of this.calls) {

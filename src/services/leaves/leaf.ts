@@ -106,8 +106,8 @@ export class Leaf implements Service, VisitListener {
     this.visitAt = this.dueAt = this.node.context.after(0)
   }
 
-  receive(packet: Buffer, from: number, neighbour: number): void {
-    this.visitor.receive(packet, from, neighbour)
+  onPacket(packet: Buffer, from: number, neighbour: number): void {
+    this.visitor.onPacket(packet, from, neighbour)
   }
 
   record(record: Buffer): void {

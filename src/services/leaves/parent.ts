@@ -55,7 +55,7 @@ export class Parent implements Service, Wards {
     this.mailbox.keep(packet, waitMs + SENDER_GRACE_MS)
   }
 
-  receive(packet: Buffer, from: number, neighbour: number): void {
+  onPacket(packet: Buffer, from: number, neighbour: number): void {
     if (portOf(packet) === LeafPort.Visit && originOf(packet) === from) this.visited(packet, neighbour)
     else if (portOf(packet) === LeafPort.Solicit && this.rowFor(from)) this.offer()
   }

@@ -54,7 +54,7 @@ export class Doorstep implements Upstream, Service {
     return this.node.context.id
   }
 
-  receive(packet: Buffer, from: number): void {
+  onPacket(packet: Buffer, from: number): void {
     if (from !== this.node.context.id || portOf(packet) !== ReportPort.Confirmation) return
     this.source.settled(
       packet.getAt(ConfirmationAt.Origin, "u16"),

@@ -76,7 +76,7 @@ export class Visitor {
     else this.tryParent()
   }
 
-  receive(packet: Buffer, from: number, neighbour: number): void {
+  onPacket(packet: Buffer, from: number, neighbour: number): void {
     const { parents, router } = this
     const isOffer = portOf(packet) === LeafPort.Offer && this.solicits > 0
     const isAnswer =

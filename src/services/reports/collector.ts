@@ -96,7 +96,7 @@ export class Collector implements Service {
     else node.router.sendBack(confirmation)
   }
 
-  receive(packet: Buffer): void {
+  onPacket(packet: Buffer): void {
     if (portOf(packet) !== ReportPort.Call) return
     const isNeighbour = targetOf(packet) === EVERYONE
     this.answer(isNeighbour ? 1 : MAX_HOPS - ttlOf(packet) + 1 + ANSWER_MARGIN)

@@ -62,7 +62,7 @@ export class Reporter implements Service {
     return !this.backlog.isEmpty()
   }
 
-  receive(packet: Buffer): void {
+  onPacket(packet: Buffer): void {
     const port = portOf(packet)
     if (port === ReportPort.Call && targetOf(packet) === EVERYONE) this.search.help()
     if (port === ReportPort.Confirmation && trailStart(packet) >= ConfirmationAt.End)

@@ -82,7 +82,7 @@ export class Asker implements Service {
       this.dueAt = Math.min(this.dueAt, this.node.context.after(this.turnMs(gateway)))
   }
 
-  receive(): void {}
+  onPacket(): void {}
 
   record(): void {}
 

@@ -35,7 +35,7 @@ export class Teller implements Service {
     return true
   }
 
-  receive(): void {}
+  onPacket(): void {}
 
   record(): void {}
 

@@ -10,7 +10,7 @@ import type { Updater } from "./updater.js"
 export function takePiece(updater: Updater, bytes: Buffer): void {
   const piece = newServicePacket(UpdatePort.Piece, ServiceAt.Port + bytes.length, NOBODY, EVERYONE, 0)
   piece.blitAt(ServiceAt.Body, bytes, ServiceAt.Body - ServiceAt.Port, bytes.length)
-  updater.receive(piece, NOBODY, 0)
+  updater.onPacket(piece, NOBODY, 0)
 }
 
 export function takeAsk(updater: Updater, ask: Buffer): void {

@@ -43,7 +43,7 @@ export class Updater implements Service {
     if (own.hasSlots) this.actAt = 0
   }
 
-  receive(packet: Buffer, from: number, neighbour: number): void {
+  onPacket(packet: Buffer, from: number, neighbour: number): void {
     const { own, reporter } = this
     const port = portOf(packet)
     const origin = originOf(packet)
