@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander"
 import { InputError } from "../files/errors.js"
 import { packageVersion } from "../files/package.js"
 import { addDecodeCommand } from "./decode.js"
+import { addDoctorCommand } from "./doctor.js"
 import { addFitCommand } from "./fit.js"
 import { addGatewayCommand } from "./gateway.js"
 import { addFlashCommand } from "./flash.js"
@@ -24,6 +25,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addKeygenCommand,
   addImageCommand,
   addFlashCommand,
+  addDoctorCommand,
   addFitCommand,
   addLogCommand,
   addPlanCommand,

@@ -1,17 +1,19 @@
 import { Option, type Command } from "commander"
 import { positiveNumber, wholeNumber } from "./values.js"
 
-/** The flags that choose a board, real or simulated. */
-export function addLineFlags(command: Command): Command {
+/** The flags that choose a board, real or simulated. A command that ends by itself is not `timed`. */
+export function addLineFlags(command: Command, { timed = true } = {}): Command {
   const speed = (text: string): number => (text === "max" ? Infinity : positiveNumber(text))
-  return command
+  command
     .optionsGroup("The board:")
     .option("--port <path>", "its serial port (default: the one ESP32 on USB)")
-    .option(
+  if (timed)
+    command.option(
       "--duration <seconds>",
       "stop after this long (default: at Ctrl-C, or the scenario's end)",
       positiveNumber,
     )
+  return command
     .addOption(
       new Option("--sim <scenario>", "a simulated one, in a scenario file or bundled example").conflicts(
         "port",

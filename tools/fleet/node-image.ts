@@ -129,7 +129,11 @@ export function doubtsAbout({ role, program, settings, key, wifi }: NodePlan): s
   return doubts.filter(doubt => typeof doubt === "string")
 }
 
-function programOf({ role, protocol, program }: NodePlan): string {
+export function programOf({
+  role,
+  protocol,
+  program,
+}: Pick<NodePlan, "role" | "protocol" | "program">): string {
   const stock = PROTOCOLS[protocol].program
   if (role !== "gateway" && role !== "survey") return program ?? bundledProgram(stock)
   if (program) throw new InputError(`--role ${role} is a program itself; leave out it or ${program}`)

@@ -28,7 +28,7 @@ export async function logFromBoard(flags: LogFlags): Promise<void> {
   const redraw = (): void => {
     const state = board.present ? `node ${board.identity!.node}` : "waiting for the board"
     const top = [`${log.path}: ${log.rowsWritten} rows written; ${state}; Ctrl-C ends`, ""]
-    const bottom = ["", ...notices.slice(-NOTICES_SHOWN), TYPING_HELP]
+    const bottom = ["", ...notices.slice(-NOTICES_SHOWN).flatMap(text => text.split("\n")), TYPING_HELP]
     const room = (process.stdout.rows || 24) - top.length - bottom.length - 2
     const lines = [...top, ...table.lines(board.now(), room), ...bottom]
     cursorTo(process.stdout, 0, 0)
