@@ -43,6 +43,8 @@ export class Examination {
   figures?: Partial<CpuFigures>
   private readonly runtime: Runtime
   private lineNotice = "no board is on USB"
+  /** Of the line, or on the board's console. */
+  private lastWords = ""
   private radioComplaint?: string
 
   constructor(
@@ -55,15 +57,15 @@ export class Examination {
   async run(): Promise<void> {
     const { runtime, options } = this
     const unplug = new AbortController()
-    const notice = (text: string): void => {
-      this.lineNotice = text
+    const hear = (text: string): void => {
+      this.lastWords = text
       this.radioComplaint = /mesh: radio: (.*)/.exec(text)?.[1] ?? this.radioComplaint
     }
     const listener = {
       frame: (frame: Uint8Array) => runtime.frame(frame),
       tick: () => runtime.tick(),
-      console: notice,
-      notice,
+      console: hear,
+      notice: (text: string) => hear((this.lineNotice = text)),
     }
     const running = this.line.run(listener, unplug.signal)
     const ended = running.then(() => Promise.reject(new RunError("the line to the board has closed")))
@@ -105,8 +107,11 @@ export class Examination {
   /** The line has said why, whether it found no port or a silent one. */
   private checkSilence(): Check {
     const [found, ...causes] = this.lineNotice.replace(/; waiting( for it)?/, "").split("\n")
-    const advice = "plug the board in with a data cable: many only charge. Then press RESET"
-    return failed("cable", found, causes.length > 0 ? causes.map(cause => cause.trim()).join("\n") : advice)
+    if (causes.length > 0) return failed("cable", found, causes.map(cause => cause.trim()).join("\n"))
+    if (/^(opened|lost) /.test(found)) return failed("cable", "no runtime has announced itself", CABLE_ADVICE)
+    if (/^another program/.test(found)) return failed("cable", found, "close it: it may be mpmesh gateway")
+    if (/^no permission/.test(found)) return failed("cable", found)
+    return failed("cable", found, "plug the board in with a data cable: many only charge")
   }
 
   /** Returns what to leave on the board, or nothing if the examination must not go on. */
@@ -156,7 +161,7 @@ export class Examination {
       onCheck(
         failed(
           "program",
-          `the doctor's program did not finish: ${this.lineNotice}`,
+          `the doctor's program did not finish: ${this.lastWords}`,
           "a board that keeps restarting may need a better power supply",
         ),
       )

@@ -38,6 +38,15 @@ test("a run that is too short for the notice still ends with the causes", async 
   expect(run.stderr).toMatch(/mpmesh: no board speaks on tty.*CP2102/s)
 })
 
+test.for([
+  ["tty", /^FAILED +cable +no board speaks on tty.*DevKitM-1.*RESET/s],
+  ["absent", /^FAILED +cable +absent does not exist\n +plug the board in with a data cable/],
+])("the doctor says what to do about the port %s", async ([port, verdict], context) => {
+  const run = startMpmesh(["doctor", "--port", port], { cwd: await folderWithSilentPort(context) })
+  expect(await run.status).toBe(1)
+  expect(run.stdout).toMatch(verdict)
+})
+
 test("a run whose port never appears fails too", async () => {
   const run = startMpmesh(["log", "--port", "absent", "--duration", "1"], { cwd: scratchFolder() })
   expect(await run.status).toBe(1)
