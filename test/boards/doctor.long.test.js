@@ -12,7 +12,7 @@ import { Examination } from "../../tools/doctor/examination.js"
 import { FleetFile } from "../../tools/fleet/fleet.js"
 import { programHash, Runtime } from "../../tools/usb/runtime.js"
 import { SimulatedLine } from "../../tools/usb/simulated-line.js"
-import { mpmesh, scratchFile, scratchFolder } from "../support/programs.js"
+import { scratchFile, scratchFolder } from "../support/programs.js"
 import { startMpmesh, UsbBoard } from "../support/usb-board.js"
 
 const PAIR = { radio: "espnow", links: [{ from: 1, to: 2 }] }
@@ -48,6 +48,7 @@ async function examine(line, options) {
     stop: new AbortController().signal,
     onCheck: ({ name, verdict, found, advice = "" }) => (checks[name] = `${verdict}: ${found}. ${advice}`),
     onProgress() {},
+    role: "gateway",
     ...options,
   })
   await examination.run()
@@ -60,7 +61,7 @@ function expectWithinATenth(measured, figures) {
     expect(Math.abs(measured[key] / us - 1), key).toBeLessThan(0.1)
 }
 
-test("the command recovers the figures that a simulation was given, as a profile, and prints no key", () => {
+test("the command recovers the figures that a simulation was given, as a profile, and prints no key", async () => {
   const figures = {
     turnUs: 900,
     stepUs: 1.7,
@@ -72,11 +73,9 @@ test("the command recovers the figures that a simulation was given, as a profile
   const cwd = scratchFolder()
   writeFileSync(join(cwd, "pair.yaml"), JSON.stringify(PAIR))
   writeFileSync(join(cwd, "chip.yaml"), JSON.stringify(figures))
-  const { status, stdout, stderr } = mpmesh(
-    ["doctor", "--sim", "pair.yaml", "--radio", "chip.yaml", "--speed", "max"],
-    { cwd },
-  )
-  expect(status, stderr).toBe(0)
+  const run = startMpmesh(["doctor", "--sim", "pair.yaml", "--radio", "chip.yaml", "--speed", "max"], { cwd })
+  expect(await run.status, run.stderr).toBe(0)
+  const { stdout, stderr } = run
   expect(stdout.match(/^ok +\w+/gm).map(line => line.split(/ +/)[1])).toEqual(
     "cable store key program bridge radio peer timing".split(" "),
   )

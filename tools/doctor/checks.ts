@@ -20,7 +20,7 @@ export const [ok, warning, failed, skipped] = (["ok", "warning", "failed", "skip
 
 const OFFERS: [Capability, string][] = [
   [Capability.Filter, "filtering"],
-  [Capability.Hold, "held reports"],
+  [Capability.Hold, "holding"],
   [Capability.Sleep, "sleep"],
   [Capability.Updates, "updates"],
 ]

@@ -40,6 +40,7 @@ export async function runDoctor(program: string | undefined, flags: DoctorFlags)
     const examination = new Examination(line, {
       ...expected,
       program,
+      role: isSimulated ? "gateway" : undefined,
       overwrite: flags.overwrite,
       stop,
       onCheck: check => {

@@ -6,19 +6,15 @@ import type { CpuFigures } from "../../sim/board/chip/figures.js"
 import { compileProgram } from "../../sim/board/engine/compiler.js"
 import type { Findings } from "../../src/programs/doctor/findings.js"
 import type { Settings } from "../../src/wire/settings.js"
-import type { FleetFile } from "../fleet/fleet.js"
 import type { Line } from "../usb/line.js"
 import { Runtime } from "../usb/runtime.js"
 import { doctorProgram, driverDelayFrom, turnFiguresFrom } from "./calibrate.js"
 import { type Check, checkBridge, checkPeer, checkRadio, failed, ok, skipped, warning } from "./checks.js"
 import { findingsIn, isComplete } from "./findings.js"
-import { findOwnProgram, NO_PROGRAM, type OwnProgram } from "./own-program.js"
+import { type Clues, findOwnProgram, NO_PROGRAM, type OwnProgram } from "./own-program.js"
 import { checkKey, checkStore, type Expected, readSettings } from "./store.js"
 
-export interface ExaminationOptions extends Expected {
-  /** The source of the board's program, if the fleet file does not name it. */
-  program?: string
-  fleetFile?: FleetFile
+export interface ExaminationOptions extends Expected, Clues {
   /** Go on even if the board's program cannot be put back. */
   overwrite?: boolean
   /** Ends it early. The board's program is still put back. */
@@ -116,8 +112,8 @@ export class Examination {
 
   /** Returns what to leave on the board, or nothing if the examination must not go on. */
   private checkProgram(hash: string): OwnProgram | undefined {
-    const { program, fleetFile, overwrite, onCheck } = this.options
-    const own = findOwnProgram(hash, this.settings, program, fleetFile)
+    const { overwrite, onCheck } = this.options
+    const own = findOwnProgram(hash, this.settings, this.options)
     if (own === NO_PROGRAM)
       onCheck(failed("program", "it has none of its own", "give it one with mpmesh flash"))
     else if (own) onCheck(ok("program", own.name))

@@ -1,11 +1,12 @@
 // The doctor's program takes the place of the board's own for a while. The runtime cannot hand a program back, but it
 // gives its hash, so the doctor goes on only if it can build those very bytes again.
 
-import { bundledProgram, compileProgram } from "../../sim/board/engine/compiler.js"
+import { compileProgram } from "../../sim/board/engine/compiler.js"
 import { compileForBoard } from "../../sim/board/sensors/program.js"
 import { InputError } from "../../files/errors.js"
-import { DEFAULT_PROTOCOL, PROTOCOLS } from "../../sim/protocols.js"
+import { DEFAULT_PROTOCOL } from "../../sim/protocols.js"
 import type { Settings } from "../../src/wire/settings.js"
+import type { Role } from "../fleet/flags.js"
 import type { FleetFile } from "../fleet/fleet.js"
 import { programOf } from "../fleet/node-image.js"
 import { programHash } from "../usb/runtime.js"
@@ -19,6 +20,14 @@ export interface OwnProgram {
 
 export const NO_PROGRAM: OwnProgram = { name: "no program", image: Buffer.alloc(0) }
 
+/** What says which program a board has. */
+export interface Clues {
+  /** Its source, if the fleet file does not name it. */
+  program?: string
+  fleetFile?: FleetFile
+  role?: Role
+}
+
 interface Candidate {
   name: string
   file: string
@@ -27,14 +36,13 @@ interface Candidate {
 }
 
 /**
- * The program with that hash, if it is `given`, the one in the board's entry in the fleet file, or a stock one. After
+ * The program with that hash, if it is the given one, the one in the board's entry in the fleet file, or a stock one. After
  * an examination that broke off, the board still has the doctor's, and should have one of the first two.
  */
 export function findOwnProgram(
   hash: string,
   settings: Partial<Settings>,
-  given: string | undefined,
-  fleetFile: FleetFile | undefined,
+  { program: given, fleetFile, role }: Clues,
 ): OwnProgram | undefined {
   if (hash === programHash(NO_PROGRAM.image)) return NO_PROGRAM
   const named = [...(given ? [{ name: given, file: given }] : []), ...listedProgram(settings, fleetFile)]
@@ -48,7 +56,7 @@ export function findOwnProgram(
   }
   if (hash === programHash(compileProgram(doctorProgram())))
     return (named[0] && build(named[0])) ?? NO_PROGRAM
-  for (const candidate of [...named, ...stockPrograms(settings)]) {
+  for (const candidate of [...named, ...stockPrograms(role ?? settings.role)]) {
     const likelier = candidate.updatable ?? false
     for (const updatable of [likelier, !likelier]) {
       const program = build({ ...candidate, updatable })
@@ -67,12 +75,11 @@ function listedProgram({ id }: Partial<Settings>, fleetFile: FleetFile | undefin
   return [{ name: program ?? `the ${node.role} program`, file, updatable: node.updatable }]
 }
 
-/** The likeliest first, since each may take seconds to compile. Only the stock program is given a role. */
-function stockPrograms({ role }: Partial<Settings>): Candidate[] {
-  const main = { name: "the stock program", file: bundledProgram(PROTOCOLS[DEFAULT_PROTOCOL].program) }
-  const others = ["gateway", "survey"].map(name => ({
-    name: `the ${name} program`,
-    file: bundledProgram(`programs/${name}`),
+/** The gateway and survey programs are the ones that a board's settings give no role. */
+function stockPrograms(role: Role | undefined): Candidate[] {
+  const roles: Role[] = role ? [role] : ["gateway", "survey"]
+  return roles.map(role => ({
+    name: `the ${role} program`,
+    file: programOf({ role, protocol: DEFAULT_PROTOCOL }),
   }))
-  return role ? [main, ...others] : [...others, main]
 }

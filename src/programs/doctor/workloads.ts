@@ -60,7 +60,7 @@ export async function timeCalls(count: number): Promise<Timing> {
 
 /** The key is not the mesh's. */
 export async function timeCipher(count: number, textBytes: number): Promise<Timing> {
-  const board = new Board(Buffer.alloc(32))
+  const board = new Board(Buffer.alloc(32), null)
   const text = Buffer.alloc(textBytes)
   const nonce = Buffer.alloc(NONCE_BYTES)
   return await timed(() => {
