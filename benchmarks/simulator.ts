@@ -60,8 +60,8 @@ function speed(folder: string, tries: number): string[][] {
     `${(seconds / ns).toFixed(2)} (${seconds.toFixed(2)} s against ${ns.toFixed(2)} s)`
   const pace = CASE_SECONDS / bytecode
   return [
-    ["Native engine, times ns-2's time", "0.5 or less", against(native), verdict(native <= ns / 2)],
-    ["Bytecode engine, times ns-2's time", "8 or less", against(bytecode), verdict(bytecode <= 8 * ns)],
+    ["Native engine, times ns-2's time", "0.45 or less", against(native), verdict(native <= 0.45 * ns)],
+    ["Bytecode engine, times ns-2's time", "3 or less", against(bytecode), verdict(bytecode <= 3 * ns)],
     ["Bytecode engine, times real time", "10 or more", pace.toFixed(0), verdict(pace >= 10)],
   ]
 }

@@ -10,6 +10,7 @@ import { Random } from "./random.js"
 import { Readings } from "./run/readings.js"
 import { Results, type Summary } from "./run/results.js"
 import { Board, BOOT_US } from "./board/board.js"
+import { feelsDetail } from "./run/detail.js"
 import { costsOf } from "./run/boards.js"
 import { SetupCensus } from "./run/setup.js"
 import { isDetail } from "./run/kinds.js"
@@ -79,7 +80,7 @@ export class Simulation {
         air: this.air,
         profile: scenario.radio,
         channel: Number(scenario.settings.channel ?? DEFAULT_CHANNEL),
-        flags: ReadyFlag.Observed | (detailed ? ReadyFlag.Detailed : 0),
+        flags: ReadyFlag.Observed | (detailed || feelsDetail(scenario, node) ? ReadyFlag.Detailed : 0),
         onEvent: (record: Buffer) => {
           this.readings.note(record, board)
           if (detailed || !isDetail(record[EventAt.Code]))

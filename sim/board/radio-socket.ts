@@ -52,7 +52,7 @@ export interface RadioSocketOptions {
   parts?: readonly BoardPart[]
   /** Without one, the node computes in no time. */
   chip?: Chip
-  peer: Pick<Firmware, "socketOpened" | "socketData" | "socketClosed" | "readyFlags">
+  peer: Pick<Firmware, "socketOpened" | "socketData" | "socketClosed">
   /** Takes each Event record. */
   onEvent(record: Buffer): void
   /** The node has been sent Ready. */
@@ -201,11 +201,11 @@ export class RadioSocket implements StationListener, RecordReader {
   }
 
   private start(open: Buffer): void {
-    const { id, profile, channel, flags, peer, parts = [] } = this.options
+    const { id, profile, channel, flags, parts = [] } = this.options
     const capabilities = parts.reduce((sum, part) => sum | (part.capability ?? 0), this.capabilities)
     const ready = newRecord(RecordType.Ready, capabilities ? ReadyAt.Extended : ReadyAt.End)
     ready[ReadyAt.Version] = RECORD_VERSION
-    ready[ReadyAt.Flags] = flags | (peer.readyFlags ?? 0)
+    ready[ReadyAt.Flags] = flags
     ready[ReadyAt.Channel] = channel
     ready.setAt(ReadyAt.MaxPayload, "u16", profile.maxPayload)
     macOf(id).copy(ready, ReadyAt.Mac)

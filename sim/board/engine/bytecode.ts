@@ -1,4 +1,3 @@
-import { ReadyFlag } from "../../../src/wire/records.js"
 import { Timer, US_PER_MS } from "../../scheduler.js"
 import type { Firmware, Machine } from "./firmware.js"
 import { observersIn } from "./image.js"
@@ -29,7 +28,6 @@ export class BytecodeFirmware implements Firmware {
   onJacdac?: (frame: Buffer) => void
   /** How often flash has been written since the store was made. */
   flashWrites = 0
-  readyFlags = 0
   private vm?: Vm
   private meter!: VmMeter
   private machine!: Machine
@@ -167,10 +165,7 @@ export class BytecodeFirmware implements Firmware {
       this.internals?.extendHeap((this.extraHeapAt ||= vm.reserve(extraHeapBytes)), extraHeapBytes)
     if (!this.internals || !this.machine.cpu.metered) return
     const imageAt = this.internals.imageAt
-    const { offsets, complete } = observersIn(vm.memory.subarray(imageAt))
-    this.meter.leaveOut(offsets.map(offset => imageAt + offset))
-    // What cannot be left out of the count must be in every run, or watching would change it.
-    this.readyFlags = complete ? 0 : ReadyFlag.Detailed
+    this.meter.leaveOut(observersIn(vm.memory.subarray(imageAt)).map(offset => imageAt + offset))
   }
 
   private setTimer(sleepMs: number): void {

@@ -29,8 +29,6 @@ export interface Machine {
 
 /** One board's software. It lasts across boots, as flash does. */
 export interface Firmware {
-  /** `ReadyFlag`s that its program must be sent, whether or not the run wants them. */
-  readonly readyFlags?: number
   /** The program that it was given, if it runs bytecode. */
   readonly image?: Buffer
   boot(machine: Machine): void

@@ -30,18 +30,11 @@ const OBSERVER_SUFFIX = "ForSimulator"
 /** The first release had no such mark, and wrote all its reports here. */
 const FIRST_RELEASE_OBSERVER = "note"
 
-export interface Observers {
-  /** Where the descriptors of the functions that report to a simulator are, from the start of the image. */
-  offsets: number[]
-  /** False for a program of the first release, whose detailed reports cannot all be told from its own work. */
-  complete: boolean
-}
-
-export function observersIn(image: Buffer): Observers {
+/** Where the descriptors of the functions that report to a simulator are, from the start of the image. */
+export function observersIn(image: Buffer): number[] {
   const functions = descriptorsIn(image)
   const marked = functions.filter(at => nameOf(image, at).endsWith(OBSERVER_SUFFIX))
-  if (marked.length > 0) return { offsets: marked, complete: true }
-  return { offsets: functions.filter(at => nameOf(image, at) === FIRST_RELEASE_OBSERVER), complete: false }
+  return marked.length > 0 ? marked : functions.filter(at => nameOf(image, at) === FIRST_RELEASE_OBSERVER)
 }
 
 export function functionNamesIn(image: Buffer): string[] {
