@@ -9,7 +9,7 @@ import { createAir } from "./radio/medium.js"
 import { Random } from "./random.js"
 import { Readings } from "./run/readings.js"
 import { Results, type Summary } from "./run/results.js"
-import { Board, BOOT_US } from "./board/board.js"
+import { Board, BOOT_US, type Offer } from "./board/board.js"
 import { feelsDetail } from "./run/detail.js"
 import { costsOf } from "./run/boards.js"
 import { SetupCensus } from "./run/setup.js"
@@ -157,7 +157,7 @@ export class Simulation {
     const board = this.board(from)
     const payload = Buffer.from(data)
     const offer = { to: to === "all" ? EVERYONE : to, bytes: payload.length, payload, reliable }
-    if (board.live) board.offer({ ...offer, timeUs: this.scheduler.now })
+    if (board.live) this.offer(board, { ...offer, timeUs: this.scheduler.now })
   }
 
   board(id: number): Board {
@@ -182,8 +182,16 @@ export class Simulation {
     const from = board.spec.id
     this.ledger.nodeDown(from)
     this.readings.nodeDown(from)
-    for (const { flow, to, bytes, reliable, timeUs } of board.unanswered)
-      this.ledger.refused({ flow, from, to, bytes, reliable, offeredUs: timeUs }, "nodeDown")
+    for (const offer of board.unanswered) this.refuse(board, offer, "nodeDown")
+  }
+
+  private offer(board: Board, offer: Offer): void {
+    if (board.swamped) this.refuse(board, offer, "queueFull")
+    else board.offer(offer)
+  }
+
+  private refuse(board: Board, { flow, to, bytes, reliable, timeUs }: Offer, reason: string): void {
+    this.ledger.refused({ flow, from: board.spec.id, to, bytes, reliable, offeredUs: timeUs }, reason)
   }
 
   private startFlow(flow: FlowSpec, index: number): void {
@@ -201,7 +209,13 @@ export class Simulation {
     const timer = new Timer(() => {
       if (board.live && flow.gateways) this.readings.offer(board, index)
       else if (board.live)
-        board.offer({ flow: index, to, bytes: flow.bytes, reliable: flow.reliable, timeUs: scheduler.now })
+        this.offer(board, {
+          flow: index,
+          to,
+          bytes: flow.bytes,
+          reliable: flow.reliable,
+          timeUs: scheduler.now,
+        })
       seconds += flow.interval * (flow.jitter ? random.between(1 - flow.jitter, 1 + flow.jitter) : 1)
       schedule()
     })

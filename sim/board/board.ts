@@ -16,6 +16,8 @@ export const BOOT_US = 1_300_000
 
 /** Reliable offers that wait for room, as a program's fibers would. Further ones are refused at once. */
 const MAX_PUSHED_BACK = 16
+/** Offers that wait for a modelled CPU: about a second's work. */
+const MAX_AWAITING_CPU = 256
 const OFFER_AGAIN_US = 100 * US_PER_MS
 
 /** A message that the simulator gives a node to send, in the application's place. */
@@ -94,6 +96,11 @@ export class Board {
   /** Tells the user of something that the board itself would not. */
   warn(text: string): void {
     this.emit({ type: "warning", node: this.spec.id, text })
+  }
+
+  /** Whether messages are offered faster than its CPU can even refuse them. */
+  get swamped(): boolean {
+    return this.chip.cpu.figures !== undefined && this.offersSent >= MAX_AWAITING_CPU
   }
 
   /** Call it before the board is switched on. */

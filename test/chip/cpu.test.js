@@ -145,6 +145,16 @@ describe("a mesh under the model", () => {
     expect([1, 2].map(id => network.board(id).firmware.node.context.capabilities > 0)).toEqual([false, true])
   })
 
+  test("drops what is offered faster than the sender can compute, and does not save it up", () => {
+    const flows = { from: 1, to: 2, rate: 5000, stop: 3 }
+    const { sent, inFlight, drops, saturated } = simulate(
+      defineScenario({ ...keys, engine: "native", flows, events: [] }),
+    )
+    expect([sent, inFlight]).toEqual([10_000, 0])
+    expect(drops.queueFull).toBeGreaterThan(9000)
+    expect(saturated[0].node).toBe(1)
+  })
+
   test("is slower on a slower chip", () => {
     const delayWith = radio => simulate(defineScenario({ ...keys, engine: "native", radio })).medianDelayMs
     expect(delayWith({ allocationUs: 200 })).toBeGreaterThan(1.5 * delayWith({}))

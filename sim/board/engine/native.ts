@@ -89,6 +89,10 @@ export class NativeFirmware implements Firmware {
     this.end(node, now)
   }
 
+  uptimeMs(): number {
+    return this.machine.clock.uptimeMs
+  }
+
   private platform(): Platform {
     const { machine, meter } = this
     const metered = machine.cpu.metered
@@ -140,7 +144,7 @@ export class NativeFirmware implements Firmware {
   private begin(): number {
     this.meter.reset()
     this.machine.cpu.begin(this.meter)
-    return this.machine.clock.uptimeMs
+    return this.uptimeMs()
   }
 
   /** Does what is due, and ends the turn. */
