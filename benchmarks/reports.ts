@@ -1,6 +1,6 @@
 // Hundreds of sensors report once a minute, encrypted and under the CPU model, with and without failures.
 
-import { defineScenario, type ScenarioInput, Simulation } from "../sim/index.js"
+import { defineScenario, type ScenarioInput, Simulation, type Summary } from "../sim/index.js"
 import { US_PER_MS, US_PER_S } from "../sim/scheduler.js"
 import { type Benchmark, printTable, verdict } from "./table.js"
 
@@ -22,6 +22,17 @@ export interface Field {
   seconds: number
   /** If given, all gateways are off for this long from a third of the run on. One has died before, and relays reboot. */
   outageS?: number
+}
+
+interface Measured {
+  summary: Summary
+  /** The readings taken, but for those that a sensor still held when it rebooted. */
+  owed: number
+  medianMs: number
+  p95Ms: number
+  timeErrorMs: number
+  /** From the gateways' return until every reading from before it had arrived. */
+  drainS: number
 }
 
 /** A grid of sensors, with the gateways between them. They are numbered after the sensors. */
@@ -60,7 +71,7 @@ function failures(sensors: number, [dead, ...others]: number[], seconds: number,
   ]
 }
 
-export function measure(field: Field, engine: "native" | "bytecode", seed = 1) {
+export function measure(field: Field, engine: "native" | "bytecode", seed = 1): Measured {
   const simulation = new Simulation(defineScenario(reportingField(field), { engine, seed }))
   const backUs = (field.seconds / 3 + (field.outageS ?? Infinity)) * US_PER_S
   const delaysMs: number[] = []
@@ -77,7 +88,6 @@ export function measure(field: Field, engine: "native" | "bytecode", seed = 1) {
   delaysMs.sort((a, b) => a - b)
   return {
     summary,
-    /** A sensor that reboots loses the readings in its memory. */
     owed: summary.sent - (summary.drops.nodeDown ?? 0),
     medianMs: delaysMs[delaysMs.length >> 1],
     p95Ms: delaysMs[Math.floor(0.95 * delaysMs.length)],
