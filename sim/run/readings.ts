@@ -30,7 +30,8 @@ const FORGET_AFTER_US = 45 * US_PER_S
 interface Entry {
   message: SimMessage
   payload: Buffer
-  receivers: number[]
+  /** The boots of the nodes that have it. One that has rebooted cannot know what it had. */
+  receivers: Sensor[]
   /** When it left its sensor's backlog, and why if it was not confirmed. */
   goneUs?: number
   reason?: string
@@ -192,7 +193,7 @@ export class Readings {
       const entry = this.entries.get(keyOf(from, batchBoot(batch), number))
       if (entry && !entry.payload.equals(readingPayload(batch, at)))
         this.emit({ type: "corrupted", node, from })
-      else if (entry && !entry.receivers.includes(node))
+      else if (entry && !entry.receivers.includes(this.sensor(node)))
         this.deliver(entry, node, this.scheduler.now - (readingAge(batch, at) + waitedMs) * US_PER_MS)
       // A gateway board passes repeats on, and its host leaves them out.
       else if (firstNew >= 0) this.emit({ type: "duplicate", node, from })
@@ -201,7 +202,7 @@ export class Readings {
 
   /** A second gateway's copy is neither a delivery nor a duplicate. */
   private deliver({ message, payload, receivers }: Entry, node: number, takenUs: number | undefined): void {
-    if (receivers.push(node) === 1)
+    if (receivers.push(this.sensor(node)) === 1)
       this.emit({ type: "delivered", message, node, first: true, payload, takenUs })
   }
 

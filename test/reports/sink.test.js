@@ -46,6 +46,13 @@ test("a sink turns none of 5,000 sensors away, and knows the repeats of the last
   expect(confirmations).toHaveLength(5500)
 })
 
+test("a sink knows the repeats of 400 sensors whose ids are scattered", () => {
+  const { give } = newSink()
+  const ids = range(0, 1000).filter(id => id % 40 < 16)
+  expect(ids.flatMap(id => give(reportFrom(id + 1)))).toHaveLength(400)
+  expect(ids.flatMap(id => give(reportFrom(id + 1)))).toEqual([])
+})
+
 test("a batch is confirmed when its last reading has been read, and the stack's own readings are not shown", () => {
   const { sink, confirmations } = newSink()
   sink.collector.collect(reportFrom(1, [Form.Plain, Form.Health, Form.Values]))
