@@ -13,6 +13,7 @@ import { simulator } from "./simulator.js"
 import { speed } from "./speed.js"
 import type { Benchmark } from "./table.js"
 import { time, time1000 } from "./time.js"
+import { lossyUpdates, updates } from "./updates.js"
 
 const BENCHMARKS: Record<string, Benchmark> = {
   speed,
@@ -29,6 +30,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   time,
   "time-1000": time1000,
   leaves,
+  updates,
+  "updates-lossy": lossyUpdates,
   footprint,
   simulator,
   "native-costs": nativeCosts,
@@ -46,5 +49,5 @@ if (unknown) {
 }
 for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
   console.log(`## ${name}\n`)
-  ALL[name](values.quick ?? false)
+  await ALL[name](values.quick ?? false)
 }

@@ -1,5 +1,5 @@
 /** A benchmark prints its figures and returns. It is told how many seeds or cases to leave out, if any. */
-export type Benchmark = (quick: boolean) => void
+export type Benchmark = (quick: boolean) => void | Promise<void>
 
 /** Prints a Markdown table, so that a run can be pasted into docs/performance.md. */
 export function printTable(header: string[], rows: (string | number)[][]): void {

@@ -91,7 +91,7 @@ export function buildNodeStore(plan: NodePlan): Buffer {
 }
 
 export function compileNode(plan: NodePlan, options?: { updatable: boolean }): Buffer {
-  return compileForBoard(programOf(plan), { ...plan.settings, role: plan.role }, options)
+  return compileForBoard(programOf(plan), { ...plan.settings, id: plan.id, role: plan.role }, options)
 }
 
 /** One line that says what the node will be. It holds no secret. */

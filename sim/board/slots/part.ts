@@ -34,6 +34,11 @@ export class SlotsPart implements BoardPart, Flash {
     this.scheduler = board.chip.scheduler
   }
 
+  /** Of the program that the board last booted. */
+  get version(): number | undefined {
+    return this.slots?.running.version
+  }
+
   booting(): void {
     const { board, scheduler } = this
     const host = {

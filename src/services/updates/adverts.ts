@@ -26,6 +26,7 @@ export class Adverts {
     this.dueAt = context.after(context.random(PROMPT_MS))
     this.gapMs = FIRST_GAP_MS
     this.alike = 0
+    this.own.listen(PROMPT_MS)
   }
 
   /** A neighbour lacks something that this node has. */

@@ -12,7 +12,7 @@ import {
   StatusAt,
   UpdatePort,
 } from "./packets.js"
-import { CommitAt, MAX_PIECES, Phase, SlotRecord } from "./records.js"
+import { ALL_PIECES, CommitAt, Phase, SlotRecord } from "./records.js"
 import type { OwnStatus } from "./status.js"
 
 /** The strength of a source that is reached by a route. Any neighbour's is higher. */
@@ -125,7 +125,7 @@ export class Fetcher {
   private gather(place: number): void {
     if (place <= this.place) return
     this.place = place
-    this.missing = (1 << MAX_PIECES) - 1
+    this.missing = ALL_PIECES
   }
 
   private wait(ms: number): void {

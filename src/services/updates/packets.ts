@@ -2,7 +2,7 @@
 
 import { Port, ServiceAt } from "../../wire/packets.js"
 import { newRecord } from "../../wire/records.js"
-import { type Phase, PieceField, SLOT_BODY, type SlotRecord, StateField } from "./records.js"
+import { ALL_PIECES, type Phase, PieceField, SLOT_BODY, type SlotRecord, StateField } from "./records.js"
 
 /** All but Piece and Noted have the fields of `StatusAt`. */
 export const enum UpdatePort {
@@ -88,7 +88,7 @@ export function isFromLeaf(status: Buffer): boolean {
 }
 
 export function missingOf(status: Buffer): number {
-  return status.getAt(StatusAt.Missing, "i32")
+  return status.getAt(StatusAt.Missing, "i32") & ALL_PIECES
 }
 
 /** A bit for each piece of a piece's page. */

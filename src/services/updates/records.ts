@@ -62,7 +62,8 @@ export const enum PieceField {
 /** A page is one sector of flash. A piece is what fits a sealed frame. */
 export const PAGE_BYTES = 4096
 export const PIECE_BYTES = 200
-export const MAX_PIECES = 21
+/** A bit for each of the 21 pieces of a whole page. */
+export const ALL_PIECES = 0x1fffff
 
 /** Where a board stands with its newest release. From `Offered` on, its home is to hear of it. */
 export const enum Phase {

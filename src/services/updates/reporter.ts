@@ -4,10 +4,10 @@ import { Phase, SlotRecord } from "./records.js"
 import type { OwnStatus } from "./status.js"
 
 /** A new program must have run this long before it may confirm itself, so that one which soon throws does not. */
-export const PROBATION_MS = 30_000
-/** Reports are spread over this time, and the wait for an answer doubles from it up to the last. */
+const PROBATION_MS = 30_000
+/** Reports are spread over this time. The wait for an answer doubles from it; past the last, the home is gone. */
 const FIRST_WAIT_MS = 3000
-const LAST_WAIT_MS = 900_000
+const LAST_WAIT_MS = 86_400_000
 
 /**
  * Tells a release's home what has become of it here, until that is noted. A trial ends the same way: with a report
@@ -54,8 +54,9 @@ export class Reporter {
     const context = own.context
     const home = homeOf(own.packet)
     if (home === context.id || !context.due(this.dueAt)) return
-    this.dueAt = context.after(this.waitMs + context.random(this.waitMs))
-    if (own.phase !== Phase.OnTrial) this.waitMs = Math.min(2 * this.waitMs, LAST_WAIT_MS)
+    this.dueAt =
+      this.waitMs > LAST_WAIT_MS ? Infinity : context.after(this.waitMs + context.random(this.waitMs))
+    if (own.phase !== Phase.OnTrial) this.waitMs *= 2
     own.send(this.newReport(home))
   }
 }

@@ -60,6 +60,12 @@ export class OwnStatus {
     const isNear = targetOf(packet) === EVERYONE
     if (isNear) router.queue.add(EVERYONE, packet, 0)
     else router.forward(packet, context.id)
-    this.listensUntil = Math.max(this.listensUntil, context.now + (isNear ? NEAR_ANSWER_MS : FAR_ANSWER_MS))
+    this.listen(isNear ? NEAR_ANSWER_MS : FAR_ANSWER_MS)
+  }
+
+  /** Keeps a leaf awake for this long. */
+  listen(ms: number): void {
+    const context = this.context
+    if (context.settings.leaf) this.listensUntil = Math.max(this.listensUntil, context.after(ms))
   }
 }

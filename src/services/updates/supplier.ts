@@ -14,7 +14,7 @@ import { PieceField, SLOT_BODY, SlotRecord } from "./records.js"
 import type { OwnStatus } from "./status.js"
 
 /** Between pieces. Each costs every node in range some milliseconds, and readings must fit in between. */
-const NEAR_GAP_MS = 16
+const NEAR_GAP_MS = 12
 /** A route of the first release's boards carries a frame in about this time. */
 const FAR_GAP_MS = 70
 /** Pieces wait while the node has more than this to send. */

@@ -26,10 +26,10 @@ export type StatusListener = (status: Buffer) => boolean
 export class Updater implements Service {
   listener: StatusListener | null = null
   readonly own: OwnStatus
+  readonly reporter: Reporter
   private readonly adverts: Adverts
   private readonly fetcher: Fetcher
   private readonly supplier: Supplier
-  readonly reporter: Reporter
   /** When the phase next calls for something: the first inquiry, the restart, or a voucher. */
   private actAt = Infinity
   private phaseSince = 0
@@ -73,7 +73,9 @@ export class Updater implements Service {
   }
 
   tick(): void {
-    if (this.own.context.due(this.actAt)) this.act()
+    const own = this.own
+    if (own.context.due(own.listensUntil)) own.listensUntil = 0
+    if (own.context.due(this.actAt)) this.act()
     this.supplier.tick()
     this.fetcher.tick()
     this.adverts.tick()
@@ -86,7 +88,7 @@ export class Updater implements Service {
       phase === Phase.Due ||
       phase === Phase.OnTrial ||
       this.fetcher.askAt < Infinity ||
-      !context.due(this.own.listensUntil)
+      context.now < this.own.listensUntil
     )
   }
 
@@ -97,15 +99,13 @@ export class Updater implements Service {
     const isRequest = sourceOf(advert) !== NOBODY
     const isOnTrial = phaseOf(advert) === Phase.OnTrial
     if (!isFromLeaf(advert)) {
-      fetcher.offered(
-        advert,
-        from,
-        neighbours.level(neighbour) - neighbours.threshold - neighbours.fadeMargin,
-      )
+      const strength = neighbours.level(neighbour) - neighbours.threshold - neighbours.fadeMargin
+      fetcher.offered(advert, from, strength)
       if (place === own.place && isOnTrial === (own.phase === Phase.OnTrial)) adverts.heardAlike()
       if (!isOnTrial && this.reporter.needsVoucher())
         own.router.queue.add(from, this.reporter.newReport(from), 0)
     }
+    // A node on trial needs to know of one that is not.
     if (isRequest) fetcher.giveWay(place)
     else if (isOnTrial ? own.phase !== Phase.OnTrial : place < own.place) adverts.answer()
   }

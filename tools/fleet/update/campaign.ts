@@ -32,6 +32,10 @@ export class Campaign {
     this.waiting = [...jobs]
   }
 
+  get hasBegun(): boolean {
+    return this.rollout !== undefined || this.results.length > 0
+  }
+
   started({ node, offers }: BoardIdentity): void {
     if (!(offers & Feature.Updates))
       throw new RunError(
@@ -42,8 +46,9 @@ export class Campaign {
 
   message(message: Buffer): void {
     const status = readStatus(message)
-    if (status && status.node === this.feeder?.home) this.feeder.heard(status)
-    if (status) this.rollout?.heard(status)
+    if (!status || status.isOwn !== (status.node === this.feeder?.home)) return
+    if (status.isOwn) this.feeder?.heard(status)
+    this.rollout?.heard(status)
   }
 
   tick(): void {

@@ -15,6 +15,8 @@ const MAX_REFUSALS = 3
 export class Feeder {
   /** Undefined until the board has answered. */
   status?: Status
+  /** When it last took a page. */
+  fedMs = -Infinity
   private serial = 0
   private pages: Buffer[] = []
   private sentPage = -1
@@ -45,6 +47,8 @@ export class Feeder {
     if (this.serial > 0 && status.serial > this.serial)
       throw new RunError("a newer release has reached the gateway board; is another mpmesh update running?")
     if (status.refusal !== Refusal.None) this.sentMs = -Infinity
+    if (status.serial !== this.status?.serial || status.held !== this.status.held)
+      this.fedMs = this.link.now()
     this.status = status
     this.askedMs = this.link.now()
     this.sendNextPage()

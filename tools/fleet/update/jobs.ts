@@ -20,6 +20,14 @@ export interface Member {
   compile(program?: string): { name: string; image: Buffer }
 }
 
+/** Nodes for which this is the same get the same image, so it is compiled once. */
+export function imageKind(
+  file: string | undefined,
+  { id, role, sink, sensors, leaf }: SettingValues,
+): string {
+  return JSON.stringify([file, role, sink === id, sensors, leaf])
+}
+
 /** One job for each program. A gateway's comes last, since the others pass through it. */
 export function jobsFor(members: Member[], program: string | undefined, flags: UpdateFlags): Job[] {
   const jobs = new Map<string, Job>()
@@ -37,7 +45,7 @@ export function jobsFor(members: Member[], program: string | undefined, flags: U
     jobs.set(key, job)
   }
   for (const { nodes } of jobs.values()) {
-    if (rangesOf(nodes.map(node => node.id)).length + 2 * (flags.first ?? MOST_FIRST) > MAX_RANGES)
+    if (rangesOf(nodes.map(node => node.id)).length + (flags.first ?? MOST_FIRST) > MAX_RANGES)
       throw new InputError(
         `one release can name ${MAX_RANGES} runs of ids; update fewer at once, with --nodes`,
       )

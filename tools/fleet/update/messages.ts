@@ -20,6 +20,7 @@ import {
   MAX_HOPS,
   newServicePacket,
   originOf,
+  portOf,
   relayCount,
   ServiceAt,
   trailStart,
@@ -35,6 +36,8 @@ export interface Status {
   refusal: Refusal
   version: string
   isLeaf: boolean
+  /** Whether it is the gateway board's own, which no radio carried. */
+  isOwn: boolean
   /** The relays that it came by, from the node's end. */
   trail: number[]
 }
@@ -64,6 +67,7 @@ export function readStatus(message: Buffer): Status | undefined {
     refusal: packet[StatusAt.Refusal],
     version: versionName(versionOf(packet)),
     isLeaf: isFromLeaf(packet),
+    isOwn: portOf(packet) === UpdatePort.Advert,
     trail: cut(packet.subarray(trailStart(packet)), 2).map(id => id.readUInt16LE()),
   }
 }

@@ -9,7 +9,7 @@ import { compileNode } from "../node-image.js"
 import { readSigningKey, serialAt } from "../signing-key.js"
 import { Campaign } from "./campaign.js"
 import type { UpdateFlags } from "./flags.js"
-import { jobsFor, type Member } from "./jobs.js"
+import { imageKind, jobsFor, type Member } from "./jobs.js"
 import type { NodeResult } from "./target.js"
 import type { Session } from "./session.js"
 
@@ -65,7 +65,7 @@ function membersOf(file: FleetFile, fleet: Fleet): Member[] {
     .map(({ id, role, updatable = false, ...node }) => {
       const settings = { ...fleet.settings, ...node.settings }
       const compile = (program = file.fromFile(node.program)): ReturnType<Member["compile"]> => {
-        const kind = JSON.stringify([program, role, settings.sensors])
+        const kind = imageKind(program, { ...settings, id, role })
         const built = images.get(kind) ?? {
           name: program ?? `the ${role === "gateway" || role === "survey" ? role : "stock"} program`,
           image: compileNode({ id, role, protocol, program, settings }, { updatable: true }),
@@ -77,7 +77,7 @@ function membersOf(file: FleetFile, fleet: Fleet): Member[] {
     })
 }
 
-/** A node's `program` changes only once it runs the new one, so that a later run builds what it should have. */
+/** A node's `program` is the one that it runs or has been ordered to, which is what a later run builds for it. */
 function record(
   file: FleetFile,
   results: NodeResult[],
@@ -90,9 +90,9 @@ function record(
   for (const { id, outcome, version } of results) {
     const index = fleet?.nodes.findIndex(node => node.id === id) ?? -1
     const set = (name: string, value: unknown): unknown => changes.push([["nodes", index, name], value])
-    if (index < 0 || version === undefined) continue
-    set("updatable", true)
-    set("programVersion", version)
+    if (index < 0) continue
+    if (version) set("updatable", true)
+    if (version) set("programVersion", version)
     if (outcome === "updated") set("updated", timestamp())
     if (program && ["updated", "current", "pending"].includes(outcome)) set("program", file.toFile(program))
   }

@@ -20,7 +20,7 @@ import type { Role } from "../flags.js"
 import { newSigningKey } from "../signing-key.js"
 import { Campaign } from "./campaign.js"
 import type { UpdateFlags } from "./flags.js"
-import { jobsFor, type Member } from "./jobs.js"
+import { imageKind, jobsFor, type Member } from "./jobs.js"
 import type { Session } from "./session.js"
 
 export interface RehearsalOptions {
@@ -99,7 +99,7 @@ export class Rehearsal implements Session {
   }
 
   private compile(file: string, settings: SettingValues): Buffer {
-    const kind = JSON.stringify([file, settings.role, settings.sensors, settings.leaf])
+    const kind = imageKind(file, settings)
     const image = this.images.get(kind) ?? compileForBoard(file, settings, { updatable: true })
     this.images.set(kind, image)
     return image

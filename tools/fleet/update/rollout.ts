@@ -47,6 +47,7 @@ export class Rollout {
   private serial = 0
   private releasedMs = 0
   private newsMs = 0
+  private hasFailed = false
 
   constructor(
     readonly job: Job,
@@ -68,9 +69,11 @@ export class Rollout {
   heard(status: Status): void {
     const now = this.link.now()
     const target = this.targets.get(status.node)
-    const isFeeding = status.node === this.feeder.home && status.phase === Phase.Lacking
-    if (target?.heard(status, this.firstSerial, now) || (isFeeding && status.held > 0)) this.newsMs = now
+    this.newsMs = target?.heard(status, this.firstSerial, now)
+      ? now
+      : Math.max(this.newsMs, this.feeder.fedMs)
     if (target) this.asker.heard(target, status)
+    this.hasFailed ||= target?.result?.outcome === "rolledBack"
   }
 
   /** False once it is over. */
@@ -82,7 +85,7 @@ export class Rollout {
     if (this.stage === "offering") return this.offer(open)
     if (this.stage === "ordering") return this.awaitsAny(open)
     if (tried.some(target => !target.result)) return this.awaitsAny(tried.filter(target => !target.result))
-    if (tried.some(target => target.result?.outcome === "rolledBack")) return false
+    if (this.hasFailed) return false
     this.options.notice(`It works there. Ordering the other ${open.length}.`)
     return this.order(open, "ordering")
   }
@@ -90,12 +93,12 @@ export class Rollout {
   /** Those that have the program first are near, and so quick to hear of. A leaf would take a wake for each step. */
   private offer(open: Target[]): boolean {
     const { first = Math.max(1, Math.min(MOST_FIRST, this.targets.size >> 2)) } = this.options
-    if (first === 0) return this.order(open, "ordering")
     const ready = open.filter(target => target.hasProgram)
     const awake = ready.filter(target => !target.isLeaf)
     const isQuiet = this.link.now() - this.newsMs > GATHER_MS
-    if (awake.length < first && ready.length < open.length && !(ready.length > 0 && isQuiet))
+    if (awake.length < (first || Infinity) && ready.length < open.length && !(ready.length > 0 && isQuiet))
       return this.awaitsAny(open)
+    if (first === 0) return this.order(open, "ordering")
     const few = (awake.length > 0 ? awake : ready).slice(0, first)
     this.options.notice(`Trying it on node ${few.map(target => target.id).join(", ")}.`)
     return this.order(few, "trying")
@@ -110,9 +113,12 @@ export class Rollout {
   private release(ordered: Target[]): void {
     const { feeder, options } = this
     const serial = (this.serial = options.nextSerial(feeder.status?.serial ?? 0))
-    const offered = [...this.targets.values()].filter(target => !target.result && !ordered.includes(target))
-    const ids = (targets: Target[]): number[] => targets.map(target => target.id)
-    const terms = { serial, home: feeder.home, ordered: ids(ordered), offered: ids(offered) }
+    // An order does nothing to a node that runs the program, and leaving those out would take more ranges.
+    const all = [...this.targets.keys()]
+    const terms =
+      this.stage === "ordering"
+        ? { serial, home: feeder.home, ordered: all, offered: [] }
+        : { serial, home: feeder.home, ordered: ordered.map(target => target.id), offered: all }
     for (const target of ordered) target.orderedBy = serial
     this.releasedMs = this.newsMs = this.link.now()
     feeder.feed(serial, signRelease(this.job.program, terms, options.key))
@@ -128,8 +134,12 @@ export class Rollout {
     const sleepsMs = this.stage === "ordering" ? 0 : 2 * (target.known.sleepMs ?? 0)
     const isExpected = target.status || target.known.updatable
     const silenceEndsMs = this.newsMs + (isExpected ? waitMs + sleepsMs : Math.min(waitMs, SHORT_WAIT_MS))
-    const mayBeOnTrial = target.status?.phase === Phase.OnTrial || (target.isOrdered && target.hasProgram)
+    if (!target.isOrdered && target.status?.phase !== Phase.OnTrial) return silenceEndsMs
+    // A program that does not relay cuts off the nodes behind it, whose own trials then start late and unseen.
+    if (this.hasFailed && isExpected) return Math.max(silenceEndsMs, this.newsMs + LONGEST_TRIAL_MS)
     const trialEndsMs = Math.max(this.releasedMs, target.changedMs) + sleepsMs + LONGEST_TRIAL_MS
-    return mayBeOnTrial ? Math.max(silenceEndsMs, trialEndsMs) : silenceEndsMs
+    return target.hasProgram || target.status?.phase === Phase.OnTrial
+      ? Math.max(silenceEndsMs, trialEndsMs)
+      : silenceEndsMs
   }
 }

@@ -29,18 +29,16 @@ export async function updateFleet(program: string | undefined, flags: UpdateFlag
   const session =
     flags.sim === undefined ? await realSession(program, flags) : rehearsal(flags.sim, program, flags)
   const { campaign } = session
-  let summary: ReturnType<typeof campaign.finish>
-  try {
-    await untilInterrupted(stop => {
-      campaign.done.signal.addEventListener("abort", () => stop.abort())
-      return session.run(stop.signal)
-    })
-  } finally {
-    summary = campaign.finish()
-    await session.record?.(summary.nodes)
-  }
-  const { nodes, seconds } = summary
-  console.log(flags.json ? JSON.stringify(summary) : formatOutcomes(nodes))
+  const failure = await untilInterrupted(stop => {
+    campaign.done.signal.addEventListener("abort", () => stop.abort())
+    return session.run(stop.signal)
+  }).catch((error: Error) => error)
+  if (failure && !campaign.hasBegun) throw failure
+
+  const { nodes, seconds } = campaign.finish()
+  console.log(flags.json ? JSON.stringify({ seconds, nodes }) : formatOutcomes(nodes))
+  await session.record?.(nodes)
+  if (failure) throw failure
   const left = nodes.filter(({ outcome }) => outcome !== "updated" && outcome !== "current")
   if (left.length > 0)
     throw new RunError(`${left.length} of ${nodes.length} nodes are not updated; ${advice(left)}`)
