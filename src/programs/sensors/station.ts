@@ -105,7 +105,9 @@ export class Station {
 
   /** As it was last measured. */
   batteryVolts(): number | undefined {
-    return this.gauges.find(gauge => gauge.name === "battery")?.last?.value as number
+    for (const gauge of this.gauges)
+      if (gauge.name === "battery" && gauge.last) return gauge.last.value as number
+    return undefined
   }
 
   /** Returns after `ms`, or as soon as a watched value has changed. */
