@@ -3,6 +3,7 @@
 import type { NativeFirmware } from "../sim/board/engine/native.js"
 import { defineScenario, type ScenarioInput, Simulation } from "../sim/index.js"
 import { US_PER_MS } from "../sim/scheduler.js"
+import { Leaf } from "../src/services/leaves/leaf.js"
 import { Asker } from "../src/services/time/asker.js"
 import { isTimePacket, TimePort } from "../src/services/time/packets.js"
 import { Teller } from "../src/services/time/teller.js"
@@ -31,8 +32,12 @@ export class TimedField {
     readonly startMs = Date.UTC(2031, 0, 1),
   ) {
     this.computers = new Map(gateways.map(id => [id, startMs]))
-    for (const id of nodes)
-      this.firmware(id).starters.push(node => this.askers.set(id, new Asker(node, () => undefined)))
+    for (const id of nodes) {
+      this.firmware(id).starters.push(node => {
+        const leaf = node.services.find(service => service instanceof Leaf)
+        this.askers.set(id, new Asker(node, () => leaf))
+      })
+    }
     for (const id of gateways) {
       this.firmware(id).starters.unshift(node => {
         const teller = new Teller(node)

@@ -12,7 +12,7 @@ export class Timekeeper {
   constructor(private readonly mesh: Mesh) {
     const driver = mesh.driver
     driver.node.context.now = driver.now()
-    this.asker = new Asker(driver.node, () => undefined)
+    this.asker = new Asker(driver.node, () => mesh.leaf)
     this.warnAt = driver.now() + PATIENCE_MS
     driver.poll()
   }

@@ -9,6 +9,7 @@ import { ProgramKind } from "../../src/programs/usb/messages.js"
 import { Gateway } from "../../tools/gateway/gateway.js"
 import { Board } from "../../tools/usb/board.js"
 import { SimulatedLine } from "../../tools/usb/simulated-line.js"
+import { keptOutlet } from "../gateway/stand-ins.js"
 import { first } from "../releases/first.js"
 import { chain, Network, range } from "../support/network.js"
 
@@ -33,6 +34,14 @@ async function serve(keys, { stepMs = () => 0, isCut = () => false } = {}) {
     if (type === "console" && /^\d+$/.test(text))
       told.push({ node, at: simulation.now, utcMs: Number(text), errorMs: Number(text) - line.now() })
   })
+  const sleeps = []
+  for (const { chip } of simulation.boards.values()) {
+    const enter = chip.power.enter.bind(chip.power)
+    chip.power.enter = state => {
+      if (state === "asleep") sleeps.push(simulation.now)
+      enter(state)
+    }
+  }
   const cable = {
     now: () => line.now() + stepMs(simulation.now),
     send: frame => isCut(simulation.now) || line.send(frame),
@@ -40,12 +49,11 @@ async function serve(keys, { stepMs = () => 0, isCut = () => false } = {}) {
       line.run({ ...listener, frame: frame => isCut(simulation.now) || listener.frame(frame) }, stop),
   }
   const notices = []
-  const outlet = { emit() {}, open() {}, setBoardPresent() {}, async close() {} }
-  const gateway = new Gateway(new Board(cable, ProgramKind.Gateway), outlet, {
+  const gateway = new Gateway(new Board(cable, ProgramKind.Gateway), keptOutlet(), {
     notice: text => notices.push(text),
   })
   await gateway.run(new AbortController().signal)
-  return { told, notices }
+  return { told, notices, sleeps }
 }
 
 const worstMs = told => Math.max(...told.map(({ errorMs }) => Math.abs(errorMs)))
@@ -83,6 +91,20 @@ test("finds a gateway that it never heard announce itself, and follows a step of
   expect(worstMs(told.filter(({ at }) => at < 60))).toBeLessThan(10)
   expect(Math.abs(told.at(-1).errorMs + 3_600_000)).toBeLessThan(10)
   expect(notices).toContain("this computer's clock went back by 3600 s; nodes will follow it")
+})
+
+test("is kept on a leaf, which wakes no more often for it", async () => {
+  const leaf = { id: 3, program, crystalPpm: 300, settings: { leaf: true } }
+  const keys = {
+    duration: 1230,
+    flows: [{ from: 1, to: 0, interval: 600 }],
+    nodes: [{ id: 0 }, { id: 1 }, { id: 2 }, leaf],
+    links: chain([0, 1, 2, 3]),
+  }
+  const { told, sleeps } = await serve(keys)
+  expect(told[0].at).toBeLessThan(130)
+  expect(worstMs(told)).toBeLessThan(20)
+  expect(sleeps.filter(at => at > told[0].at)).toHaveLength(told.length)
 })
 
 test("stays undefined where there is only a sink, and says why once", () => {

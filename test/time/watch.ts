@@ -1,4 +1,4 @@
-// Prints the time every few seconds.
+// Prints the time every few seconds or, on a leaf, at each wake. `reportMs` puts off its first call.
 
 import * as ds from "@devicescript/core"
 import { startMesh } from "mp-aomdv"
@@ -9,5 +9,10 @@ mesh.onMessage(() => {})
 await ds.sleep(mesh.settings.reportMs ?? 1)
 for (;;) {
   console.log(`${mesh.time()}`)
-  await ds.sleep(3000)
+  if (mesh.settings.leaf) {
+    await mesh.report("a reading")
+    await mesh.sleep(60_000)
+  } else {
+    await ds.sleep(3000)
+  }
 }
