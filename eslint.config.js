@@ -59,6 +59,19 @@ export default ts.config(
       "no-restricted-properties": ["error", { property: "innerHTML" }, { property: "insertAdjacentHTML" }],
     },
   },
+  {
+    files: ["src/**/*.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            ":matches(MemberExpression[optional=true][object.optional=true], CallExpression[optional=true][callee.optional=true])",
+          message: "DeviceScript's compiler drops the first ?. of two.",
+        },
+      ],
+    },
+  },
   // A DeviceScript closure cannot capture `this`.
   { files: ["src/**/*.ts"], rules: { "@typescript-eslint/no-this-alias": "off" } },
 )
