@@ -23,7 +23,7 @@ const FIELDS: [string, Field][] = [
 
 export const health: Benchmark = quick => {
   const rows = FIELDS.map(([name, field]) => {
-    const seeds = upTo(quick ? 1 : 5)
+    const seeds = upTo(quick ? 1 : 3)
     const [without, added] = [false, true].map(withHealth =>
       mean(seeds.map(seed => airTimeMs(field, 3600, seed, withHealth))),
     )

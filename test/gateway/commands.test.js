@@ -59,6 +59,16 @@ test.each([
   },
 )
 
+test("a board that is flooded with messages, long and short, still takes long commands, and keeps its heap", async () => {
+  const flows = [
+    ...[5, 6, 7, 8].map(from => ({ from, to: 1, interval: 0.05, bytes: 200, start: 3 })),
+    { from: 9, to: 1, interval: 6, bytes: 4096, reliable: true },
+  ]
+  const scenario = { duration: 30, links: linksTo([...LIVE, ...from(5, 5)]), flows }
+  const results = await resultsOf(scenario, { 4: LIVE, 8: [2, 101] }, 4096)
+  expect(LIVE.map(node => results.get(node).error)).toEqual([undefined, undefined, undefined])
+})
+
 test("so do nodes that die while the board still has routes to them", async () => {
   const doomed = from(11, 12)
   const scenario = {

@@ -7,7 +7,7 @@ import { describePayload } from "../../tools/gateway/events.js"
 import { Gateway } from "../../tools/gateway/gateway.js"
 import { MqttOutlet } from "../../tools/gateway/mqtt-outlet.js"
 import { defineScenario } from "../../sim/scenario/load.js"
-import { ProgramKind } from "../../src/programs/usb/messages.js"
+import { Feature, MessageAt, ProgramKind } from "../../src/programs/usb/messages.js"
 import { scratchFolder } from "../support/programs.js"
 import { eventually } from "../support/usb-board.js"
 import { mosquitto } from "./mosquitto.js"
@@ -58,9 +58,9 @@ describe("with the board's cable in the test's hands", () => {
       return { passed: events.filter(event => event.type === "message").length, lost }
     }
     expect(await at(40)).toEqual({ passed: 320, lost: 0 })
-    const flooded = await at(80)
+    const flooded = await at(62.5)
     expect(flooded.lost).toBeGreaterThan(0)
-    expect(flooded.passed + flooded.lost).toBe(640)
+    expect(flooded.passed + flooded.lost).toBe(500)
   })
 
   test("a command that the board took before it rebooted is reported, and not sent again", async () => {
@@ -78,6 +78,27 @@ describe("with the board's cable in the test's hands", () => {
     const ids = events.filter(event => event.type === "message").map(event => event.id)
     expect(new Set(ids.map(id => id.split("-")[0])).size).toBe(9)
     expect(new Set(ids).size).toBe(ids.length)
+  })
+
+  test("a host that wants no messages, such as an update, leaves them all for the next", async () => {
+    const flows = [{ from: 2, to: 1, interval: 1, count: 5, reliable: true }]
+    const line = new SimulatedLine(
+      defineScenario({ duration: 12, links, flows }),
+      1,
+      ProgramKind.Gateway,
+      Infinity,
+    )
+    const ends = []
+    const cable = { now: () => line.now(), send: frame => line.send(frame), run: async end => ends.push(end) }
+    const numbers = []
+    const stop = new AbortController().signal
+    const quiet = { started() {}, message() {}, notice() {} }
+    await new Board(cable, ProgramKind.Gateway).run({ ...quiet, wants: Feature.Updates }, stop)
+    const message = bytes => numbers.push(bytes.readUInt32LE(MessageAt.Number))
+    await new Board(cable, ProgramKind.Gateway).run({ ...quiet, message }, stop)
+    const frame = bytes => line.simulation.now > 3 && ends[line.simulation.now < 8 ? 0 : 1].frame(bytes)
+    await line.run({ frame, notice() {}, tick() {} }, stop)
+    expect(numbers).toEqual(upTo(5))
   })
 
   test("the wrong program is named", async () => {

@@ -140,11 +140,13 @@ test("what needs attention is found, the gravest first, and nothing else", async
     timeMs: board.now(),
     payload: packValues({ humidity: { fault: "missing" } }),
   })
+  gateway.emit({ type: "update", node: 2, outcome: "rolledBack", error: "it threw" })
   const { attention, nodes } = await everything(url)
   expect(attention.map(({ title, detail }) => `${title}. ${detail}`.trim())).toEqual([
     "Node 7 is silent.",
     "Gate has a sensor fault. No humidity (missing).",
     "Node 4 has a low battery. 3.20 V.",
+    "Node 2 has rolled an update back. it threw",
     "Node 2 has a fading link. To Node 1: from −70 to −88 dBm.",
     "Node 5 relies on a weak link. To Gate: −93 dBm, 0% of tries lost.",
     "Node 4 is a single point of failure. The only known way for Node 6.",

@@ -1,5 +1,4 @@
 import { randomInt } from "node:crypto"
-import { MAX_MESSAGE_BYTES } from "../../src/messaging/outbox.js"
 import {
   CommandAt,
   Feature,
@@ -8,6 +7,7 @@ import {
   UsbAt,
   UsbType,
 } from "../../src/programs/usb/messages.js"
+import { CommandPartAt, NO_ROOM, RoutesUsb } from "../../src/programs/usb/routes.js"
 import { Reason, reasonName } from "../../src/wire/events.js"
 import { EVERYONE } from "../../src/wire/frame.js"
 import type { Command, GatewayEvent } from "./events.js"
@@ -21,16 +21,20 @@ const MAX_WAITING_COMMANDS = 4096
  */
 const MAX_BLIND_COMMANDS = 4
 const MAX_REACHED_COMMANDS = 4
-/** Longer commands wait for a route, and share `MAX_MESSAGE_BYTES`. */
+/** Longer commands wait for a route, and go one at a time, in parts of this size. */
 const SHORT_BYTES = 200
 /** How long a command may wait for its turn, and then for its result. */
 const COMMAND_TIMEOUT_MS = 120_000
 /** As long as the board itself would look for a route. */
 const NO_ROUTE_MS = 30_000
+/** Before a command that the board had no room for is offered again. */
+const NO_ROOM_WAIT_MS = 200
 
 interface Pending extends Command {
-  /** When it came or, once it runs, when it went to the board. */
   sinceMs: number
+  /** When it went to the board. */
+  startedMs?: number
+  retryMs?: number
   /** Whether it went with no route known. */
   blind?: boolean
 }
@@ -84,7 +88,7 @@ export class Commands implements GatewayFeature {
   tick(): void {
     const { gateway, running } = this
     for (const [number, command] of running) {
-      if (gateway.now() - command.sinceMs < COMMAND_TIMEOUT_MS) continue
+      if (gateway.now() - command.startedMs! < COMMAND_TIMEOUT_MS) continue
       running.delete(number)
       gateway.finish(command, "outcome unknown: the gateway board did not report")
     }
@@ -109,6 +113,7 @@ export class Commands implements GatewayFeature {
     if (!command) return
     this.running.delete(number)
     const error = result.toString("utf8", ResultAt.Reason) || undefined
+    if (error === NO_ROOM) return this.putBack(command)
     if (!error && command.node !== "all") this.gateway.heard(command.node, timeMs)
     this.gateway.finish(command, error)
   }
@@ -136,22 +141,25 @@ export class Commands implements GatewayFeature {
 
   private tryToStart(command: Pending): void {
     const { gateway, running } = this
-    const { node, payload } = command
+    const { node } = command
     const others = [...running.values()]
     if (!gateway.present || others.some(other => other.node === node)) return
     const blind = node !== "all" && !this.seeker.isReachable(node)
     const alike = others.filter(other => other.blind === blind).length
     if (alike >= (blind ? MAX_BLIND_COMMANDS : MAX_REACHED_COMMANDS)) return
     if (blind && gateway.offers(Feature.Routes) && (isLong(command) || this.seemsDead(node))) return
-    const longBytes = others.filter(isLong).reduce((sum, other) => sum + other.payload.length, payload.length)
-    if (isLong(command) && longBytes > MAX_MESSAGE_BYTES) return
+    if ((isLong(command) && others.some(isLong)) || gateway.now() < (command.retryMs ?? 0)) return
 
     const number = (this.commandNumber = (this.commandNumber + 1) & 0xffff)
-    const message = newUsbMessage(UsbType.Command, CommandAt.Payload + payload.length)
-    message.writeUInt16LE(number, CommandAt.Command)
-    message.writeUInt16LE(node === "all" ? EVERYONE : node, CommandAt.To)
-    payload.copy(message, CommandAt.Payload)
-    if (gateway.send(message)) running.set(number, { ...this.takeFirst(node), sinceMs: gateway.now(), blind })
+    const inParts = isLong(command) && gateway.offers(Feature.Routes)
+    if (messagesOf(command, number, inParts).every(message => gateway.send(message)))
+      running.set(number, { ...this.takeFirst(node), startedMs: gateway.now(), blind })
+  }
+
+  private putBack(command: Pending): void {
+    command.retryMs = this.gateway.now() + NO_ROOM_WAIT_MS
+    this.waiting.set(command.node, [command, ...(this.waiting.get(command.node) ?? [])])
+    this.waitingCount++
   }
 
   private seemsDead(node: Command["node"]): boolean {
@@ -172,3 +180,20 @@ export class Commands implements GatewayFeature {
 }
 
 const isLong = ({ payload }: Command): boolean => payload.length > SHORT_BYTES
+
+function messagesOf({ node, payload }: Command, number: number, inParts: boolean): Buffer[] {
+  const begin = (type: number, size: number): Buffer => {
+    const head = newUsbMessage(type, size)
+    head.writeUInt16LE(number, CommandAt.Command)
+    head.writeUInt16LE(node === "all" ? EVERYONE : node, CommandAt.To)
+    return head
+  }
+  if (!inParts) return [Buffer.concat([begin(UsbType.Command, CommandAt.Payload), payload])]
+  return Array.from({ length: Math.ceil(payload.length / SHORT_BYTES) }, (_, index) => {
+    const offset = index * SHORT_BYTES
+    const head = begin(RoutesUsb.Part, CommandPartAt.Bytes)
+    head.writeUInt16LE(payload.length, CommandPartAt.Length)
+    head.writeUInt16LE(offset, CommandPartAt.Offset)
+    return Buffer.concat([head, payload.subarray(offset, offset + SHORT_BYTES)])
+  })
+}

@@ -38,7 +38,7 @@ export interface HostListener {
    * The host has dealt with this message, of whatever feature: a reading is on its disk. But a host takes and
    * ignores what it does not want.
    */
-  taken?(message: Buffer): void
+  taken?(message: Buffer, rest?: Buffer[]): void
 }
 
 /** The board's end of the conversation with `mpmesh`: a Jacdac Serial service whose bytes are a `Pipe`. */
@@ -63,7 +63,7 @@ export class Host extends Server {
     this.pipe = new Pipe(session, QUEUE_BYTES, {
       peerStarted: () => self.greet(mesh, program),
       received: message => self.received(message),
-      taken: message => self.taken(message),
+      taken: (message, rest) => self.taken(message, rest),
     })
     if (listener) this.offer(Feature.Messages, listener)
     startServer(this)
@@ -95,16 +95,16 @@ export class Host extends Server {
     return this.pipe.hasRoom(bytes + ANSWERS_BYTES)
   }
 
-  /** Queues a message for the host. If there is no room it is lost, and the host is told so later. */
-  tell(message: Buffer): void {
+  /** Queues a message for the host, as `Pipe.send` does. If there is no room it is lost, and the host is told so later. */
+  tell(message: Buffer, rest?: Buffer[]): void {
     message.setAt(UsbAt.Clock, "u32", ds.millis() >>> 0)
-    this.tellAgain(message)
+    this.tellAgain(message, rest)
   }
 
   /** As `tell`, for a message that is to keep its first time. */
-  tellAgain(message: Buffer): void {
+  tellAgain(message: Buffer, rest?: Buffer[]): void {
     const wasIdle = this.pipe.isIdle()
-    if (!this.pipe.send(message)) this.lost++
+    if (!this.pipe.send(message, rest)) this.lost++
     else if (wasIdle) this.wake()
   }
 
@@ -145,9 +145,9 @@ export class Host extends Server {
       if (this.features[i] === featureOf(message)) this.listeners[i].received?.(message)
   }
 
-  private taken(message: Buffer): void {
+  private taken(message: Buffer, rest?: Buffer[]): void {
     this.endGreeting()
-    for (const listener of this.listeners) listener.taken?.(message)
+    for (const listener of this.listeners) listener.taken?.(message, rest)
   }
 
   /** A host of the first release takes the Hello, and sends no Welcome. */

@@ -25,11 +25,11 @@ export const enum PipeAt {
 }
 
 /** A Jacdac packet carries 236 bytes. */
-const PIECE_BYTES = 236 - PipeAt.Piece
+export const PIECE_BYTES = 236 - PipeAt.Piece
 /** The mesh's largest message, and room for a header. */
 export const MAX_PIPE_MESSAGE_BYTES = 4096 + 32
-/** What a waiting message costs the VM's heap beyond its bytes; a generous guess. */
-const MESSAGE_OVERHEAD_BYTES = 24
+/** What each piece of a waiting message costs the VM's heap beyond its bytes; a generous guess. */
+const PIECE_OVERHEAD_BYTES = 32
 
 export interface PipeListener {
   /** The other end has started, or started again. Nothing has been sent to it yet. */
@@ -37,12 +37,14 @@ export interface PipeListener {
   /** The message is acknowledged only once this has returned. */
   received(message: Buffer): void
   /** The other end has acknowledged this message. */
-  taken?(message: Buffer): void
+  taken?(message: Buffer, rest?: Buffer[]): void
 }
 
 export class Pipe {
   peerSession = 0
   private waiting: Buffer[] = []
+  /** For each of them, its later pieces if it was given in pieces. */
+  private rests: (Buffer[] | undefined)[] = []
   private waitingBytes = 0
   private sentMessages = 0
   private sentBytes = 0
@@ -57,37 +59,46 @@ export class Pipe {
   ) {}
 
   hasRoom(bytes: number): boolean {
-    return this.waitingBytes + bytes + MESSAGE_OVERHEAD_BYTES <= this.capacityBytes
+    return this.waitingBytes + heapBytes(bytes) <= this.capacityBytes
   }
 
   isIdle(): boolean {
     return this.waiting.length === 0
   }
 
-  /** Queues a message that is not empty. False when there is no room for it. */
-  send(message: Buffer): boolean {
-    if (!this.hasRoom(message.length)) return false
+  /**
+   * Queues a message that is not empty. False when there is no room for it. A heap may have no hole for a long one,
+   * so it can be given in pieces of `PIECE_BYTES`: the first, and the `rest`.
+   */
+  send(message: Buffer, rest?: Buffer[]): boolean {
+    const length = lengthOf(message, rest)
+    if (!this.hasRoom(length)) return false
     this.waiting.push(message)
-    this.waitingBytes += message.length + MESSAGE_OVERHEAD_BYTES
+    this.rests.push(rest)
+    this.waitingBytes += heapBytes(length)
     return true
   }
 
   /** Puts a message before all others, room or not. Only from `peerStarted`. */
   greet(message: Buffer): void {
     this.waiting.unshift(message)
-    this.waitingBytes += message.length + MESSAGE_OVERHEAD_BYTES
+    this.rests.unshift(undefined)
+    this.waitingBytes += heapBytes(message.length)
   }
 
   /** Forgets what waits. Only from `peerStarted`. */
   clear(): void {
     this.waiting = []
+    this.rests = []
     this.waitingBytes = 0
   }
 
   /** What this end has to say now: its acknowledgement, and the first piece that the other end lacks. */
   packet(clockMs: number): Buffer {
     const head = this.peerSession === 0 || this.isIdle() ? undefined : this.waiting[0]
-    const size = head ? Math.min(PIECE_BYTES, head.length - this.sentBytes) : 0
+    const rest = head && this.rests[0]
+    const length = head ? lengthOf(head, rest) : 0
+    const size = head ? Math.min(PIECE_BYTES, length - this.sentBytes) : 0
     const packet = Buffer.alloc(PipeAt.Piece + size)
     packet.setAt(PipeAt.Magic, "u16", PIPE_MAGIC)
     packet[PipeAt.Version] = PIPE_VERSION
@@ -99,8 +110,9 @@ export class Pipe {
     if (head) {
       packet[PipeAt.Message] = this.sentMessages
       packet.setAt(PipeAt.Offset, "u16", this.sentBytes)
-      packet.setAt(PipeAt.Length, "u16", head.length)
-      packet.blitAt(PipeAt.Piece, head, this.sentBytes, size)
+      packet.setAt(PipeAt.Length, "u16", length)
+      if (rest && this.sentBytes > 0) packet.set(rest[this.sentBytes / PIECE_BYTES - 1], PipeAt.Piece)
+      else packet.blitAt(PipeAt.Piece, head, this.sentBytes, size)
     }
     return packet
   }
@@ -131,19 +143,21 @@ export class Pipe {
 
   private handleAcknowledgement(packet: Buffer): boolean {
     if (this.isIdle()) return false
-    const length = this.waiting[0].length
+    const length = lengthOf(this.waiting[0], this.rests[0])
     if (packet[PipeAt.TakenMessages] === ((this.sentMessages + 1) & 0xff)) {
       const message = this.waiting.shift() as Buffer
-      this.waitingBytes -= length + MESSAGE_OVERHEAD_BYTES
+      const rest = this.rests.shift()
+      this.waitingBytes -= heapBytes(length)
       this.sentMessages = packet[PipeAt.TakenMessages]
       this.sentBytes = 0
-      this.listener.taken?.(message)
+      this.listener.taken?.(message, rest)
       return true
     }
     const taken = packet.getAt(PipeAt.TakenBytes, "u16")
     if (packet[PipeAt.TakenMessages] !== this.sentMessages || taken <= this.sentBytes || taken >= length) {
       return false
     }
+    if (taken % PIECE_BYTES !== 0) return false
     this.sentBytes = taken
     return true
   }
@@ -166,6 +180,14 @@ export class Pipe {
     this.takenBytes = 0
     this.takenMessages = (this.takenMessages + 1) & 0xff
   }
+}
+
+function lengthOf(first: Buffer, rest: Buffer[] | undefined): number {
+  return rest ? rest.length * PIECE_BYTES + rest[rest.length - 1].length : first.length
+}
+
+function heapBytes(length: number): number {
+  return length + Math.ceil(length / PIECE_BYTES) * PIECE_OVERHEAD_BYTES
 }
 
 /** Whether these bytes come from a pipe, of any version, and not from some other serial device on the bus. */

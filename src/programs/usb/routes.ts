@@ -8,9 +8,21 @@ export const enum RoutesUsb {
   Seek = 0xe0,
   /** From the host: end the command that runs for a node, to make room. */
   GiveUp = 0xe1,
+  /** From the host: a part of a long command. It ends in a Result, like any. */
+  Part = 0xe2,
 }
 
 export const enum GiveUpAt {
   Node = 5,
   End = 7,
 }
+
+/** After the fields of `CommandAt`. The parts come in order, and those of one command at a time. */
+export const enum CommandPartAt {
+  Length = 9,
+  Offset = 11,
+  Bytes = 13,
+}
+
+/** A Result's reason: the board has no room for the command just now, and it never left. */
+export const NO_ROOM = "noRoom"

@@ -6,7 +6,7 @@ import { EVERYONE } from "../../../src/wire/frame.js"
 import type { GatewayCore, GatewayFeature } from "../feature.js"
 
 /** Each takes a fiber of the board's heap. */
-const MAX_PROBES = 3
+const MAX_PROBES = 2
 /** The board gives up sooner. */
 const PROBE_TIMEOUT_MS = 30_000
 

@@ -22,6 +22,7 @@ const ORDER: Concern["kind"][] = [
   "fault",
   "battery",
   "conflict",
+  "update",
   "fading",
   "weak",
   "single",
@@ -70,7 +71,7 @@ export function attentionOf({ nodes, roster }: LiveModel, circumstances: Circums
 }
 
 function checkLiving(
-  { series, batteryV, reports }: Watched,
+  { series, batteryV, reports, update }: Watched,
   { nowMs, lowBatteryV }: Circumstances,
   add: (kind: Concern["kind"], title: string, detail: string) => void,
   nameOf: Namer,
@@ -79,6 +80,7 @@ function checkLiving(
   if (faults.length > 0) add("fault", "has a sensor fault", `No ${faults.join(", ")}.`)
   if (batteryV !== undefined && batteryV < lowBatteryV)
     add("battery", "has a low battery", `${batteryV.toFixed(2)} V.`)
+  if (update?.outcome === "rolledBack") add("update", "has rolled an update back", update.error ?? "")
   const [latest] = reports
   if (!latest) return
   if (latest.counters.idConflicts > 0)

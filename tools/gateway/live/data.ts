@@ -44,6 +44,7 @@ export interface Concern {
     | "fault"
     | "battery"
     | "conflict"
+    | "update"
     | "fading"
     | "weak"
     | "single"

@@ -1,4 +1,4 @@
-import type { GatewayEvent, HealthEvent, MessageEvent } from "../events.js"
+import type { GatewayEvent, HealthEvent, MessageEvent, UpdateEvent } from "../events.js"
 import type { Roster } from "../roster.js"
 import { Newest, valuesOf } from "../values.js"
 import type { LiveNode, Series } from "./data.js"
@@ -12,6 +12,7 @@ const REPORTS_KEPT = 8
 export interface Watched extends LiveNode {
   /** Its last health reports, the newest first. */
   reports: HealthEvent[]
+  update?: UpdateEvent
 }
 
 /** What is known of each node, from the gateway's events. It is kept in memory only. */
@@ -39,6 +40,8 @@ export class LiveModel {
       this.takeMessage(this.heard(event.node, nowMs), event)
     } else if (event.type === "health") {
       this.takeHealth(this.heard(event.node, nowMs), event)
+    } else if (event.type === "update") {
+      this.heard(event.node, nowMs).update = event
     } else if (event.type === "result" && event.ok) {
       this.heard(event.node, nowMs)
     }
