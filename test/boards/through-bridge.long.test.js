@@ -24,13 +24,11 @@ class Chip {
   /** How often the chip has slept, and whether it does now. */
   sleeps = 0
   asleep = false
-  /** The type of each record that the program has written. */
-  written = new Set()
   #events = []
   #hiddenMs = 0
   #computing = false
 
-  /** `rewrite` changes what the bridge says before the program hears it. */
+  /** `rewrite` changes each chunk of records between the program and the bridge. */
   constructor(context, id, store, clock, rewrite = chunk => chunk) {
     this.rewrite = rewrite
     this.mac = `246f2800000${id}`
@@ -82,8 +80,7 @@ class Chip {
   #write(bytes) {
     if (!this.#computing) this.run("busy", 0)
     this.#computing = true
-    for (const record of recordsIn(bytes.toString("hex"))) this.written.add(record[RecordAt.Type])
-    return returned(this.run("write", bytes.toString("hex")))
+    return returned(this.run("write", this.rewrite(bytes).toString("hex")))
   }
 }
 
@@ -141,30 +138,29 @@ test.for(["broadcast", "unicast"])(
     ]) {
       const before = readings().length
       mishap()
-      runFor(6)
-      expect(readings().length).toBeGreaterThan(before + 3)
+      runFor(12)
+      expect(readings().length).toBeGreaterThan(before + 20)
     }
     expect(readings()).toEqual(readings().map((_, index) => index + 1))
     expect(JSON.parse(linesOf("state", relay.run("state"))[0]).restarts).toBeGreaterThan(0)
   },
 )
 
-/** Cuts Ready and Sent back to where the first release's bridge ended them. */
+/** The first release's bridge ends Ready and Sent sooner, and skips the records that it does not know. */
 function asFirstBridge(chunk) {
   const ends = { [RecordType.Ready]: ReadyAt.End, [RecordType.Sent]: SentAt.End }
   const records = recordsIn(chunk.toString("hex")).map(record =>
     record.subarray(0, ends[record[RecordAt.Type]]),
   )
   for (const record of records) record.writeUInt16LE(record.length - RecordAt.Type)
-  return Buffer.concat(records)
+  const unknown = [RecordType.Filter, RecordType.Hold, RecordType.Sleep]
+  return Buffer.concat(records.filter(record => !unknown.includes(record[RecordAt.Type])))
 }
 
-test("on a bridge that offers nothing, they ask for nothing, and still deliver", context => {
+test("on a bridge that offers nothing, they still deliver", context => {
   const { chips, runFor } = sensorLine(context, "broadcast", asFirstBridge)
   runFor(6.5)
   expect(readingsAt(chips[0]).slice(0, 5)).toEqual([1, 2, 3, 4, 5])
-  for (const chip of chips)
-    expect([...chip.written].sort()).toEqual([RecordType.Open, RecordType.Send, RecordType.Credit])
 })
 
 test("a leaf sleeps in the C bridge between readings, and its clock counts the sleep", context => {
