@@ -140,8 +140,7 @@ export const time: Benchmark = quick => {
 }
 
 export const time1000: Benchmark = quick => {
-  const [columns, rows] = quick ? [16, 10] : [40, 25]
-  const seconds = HOUR_S / 3
+  const [columns, rows, seconds] = quick ? [16, 10, HOUR_S / 2] : [40, 25, HOUR_S]
   const keys = reportingField({ columns, rows, gateways: 4, seconds })
   const simulation = new Simulation(defineScenario({ ...keys, engine: "native", crystalSpreadPpm: 20 }))
   const ids = [...simulation.boards.keys()]
