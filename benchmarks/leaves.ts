@@ -115,6 +115,8 @@ export const leaves: Benchmark = quick => {
     quick ? 1200 : 6 * 3600,
     40,
   )
+  // A leaf that has drifted late may take one fewer.
+  const due = leafMa.length * ((summary.duration - TAIL_S) / REPORT_S - 1)
   const wakes = wakesMc.flat().sort((a, b) => a - b)
   const worstMeanMc = Math.max(...wakesMc.map(mean))
   const worstMa = Math.max(...leafMa)
@@ -123,7 +125,12 @@ export const leaves: Benchmark = quick => {
   printTable(
     ["", "Target", "Measured", ""],
     [
-      ["Readings that arrived", "all", `${delaysS.length} of ${taken}`, verdict(delaysS.length === taken)],
+      [
+        "Readings that arrived",
+        "all",
+        `${delaysS.length} of ${taken}`,
+        verdict(delaysS.length === taken && taken >= due),
+      ],
       ["Read twice, corrupted, or crashes", 0, faults, verdict(faults === 0)],
       ["Floods by or for a leaf", 0, floods, verdict(floods === 0)],
       [

@@ -138,7 +138,10 @@ export class Outbox {
     const { messages, postponed } = this
     for (let i = 0; i < messages.length; i++) {
       if (messages[i].target !== target) continue
-      if (postponed.length === MAX_POSTPONED) {
+      if (messages[i].failure === Reason.ReceiverBusy && delayMs > 0) {
+        // Or a program that never reads would be kept awake for it at every wake.
+        this.settle(messages, messages[i--], Reason.ReceiverBusy)
+      } else if (postponed.length === MAX_POSTPONED) {
         this.settle(messages, messages[i--], Reason.QueueFull)
       } else {
         postponed.push(messages[i])
@@ -151,7 +154,7 @@ export class Outbox {
       hasAny = true
       message.dueAt = this.context.after(delayMs)
       message.expiresAt = message.dueAt + RELIABLE_LIFETIME_MS
-      message.flying = message.burst = message.misses = message.doubts = message.bornAt = 0
+      message.flying = message.burst = message.misses = message.bornAt = 0
     }
     return hasAny
   }

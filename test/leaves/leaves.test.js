@@ -187,6 +187,16 @@ describe("messages", () => {
     expect(network.verdicts()).toEqual(["delivered"])
   })
 
+  test("one for a leaf whose program reads nothing fails, and keeps it awake no more", () => {
+    const flows = [{ from: 7, to: LEAF, start: 70, count: 1, reliable: true }]
+    const network = field({ ...far, duration: 600, flows })
+    network.runUntil(10)
+    network.board(LEAF).firmware.node.inbox.deliver = () => false
+    const summary = network.runSoundly()
+    expect(network.verdicts()).toEqual(["receiverBusy"])
+    expect(summary.boards.find(({ id }) => id === LEAF).awakeMs).toBeLessThan(6000)
+  })
+
   test("one for a leaf that has died fails, once", () => {
     const flows = [{ from: 7, to: LEAF, start: 70, count: 1, reliable: true }]
     const network = field({ ...far, duration: 300, flows, events: [{ at: 80, kill: LEAF }] })

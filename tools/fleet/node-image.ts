@@ -114,7 +114,7 @@ export function doubtsAbout({ role, program, settings, key, wifi }: NodePlan): s
     role === "sensor" &&
       !program &&
       settings.sink === undefined &&
-      "this sensor has no --sink, so it will only relay",
+      "this sensor has no --sink, so it will report only to a gateway that announces itself",
     Number(settings.channel) > LAST_WORLDWIDE_CHANNEL &&
       `the runtime refuses channels above ${LAST_WORLDWIDE_CHANNEL} unless it was built for a country that allows them`,
     settings.sensors &&

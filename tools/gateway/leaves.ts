@@ -6,6 +6,7 @@ import { Form } from "../../src/services/reports/batch.js"
 import { Reason, reasonName } from "../../src/wire/events.js"
 import type { Command } from "./events.js"
 import type { GatewayCore, GatewayFeature, Reading } from "./feature.js"
+import { SleepsFile } from "./sleeps-file.js"
 
 /** For each leaf. It takes them one after another, for as long as it listens. */
 const MAX_WAITING_COMMANDS = 64
@@ -17,6 +18,8 @@ const LEAD_MS = 30_000
 const SLEEPS_ALLOWED = 3.5
 /** A leaf that sleeps briefly says so only about this often. */
 const TOLD_EVERY_MS = 60_000
+/** A run that is killed may so leave a shorter sleep on record than the true one, but not by much. */
+const SAVE_AFTER_GROWTH = 1.5
 
 interface Sleeper {
   node: number
@@ -34,18 +37,23 @@ export class Leaves implements GatewayFeature {
   /** It starts anywhere, so that a result which the board kept for an earlier run is not taken for ours. */
   private commandNumber = randomInt(0x10000)
 
-  constructor(private readonly gateway: GatewayCore) {}
+  private readonly file: SleepsFile
+  private isUnsaved = false
+
+  constructor(private readonly gateway: GatewayCore) {
+    this.file = new SleepsFile(gateway.folder, text => gateway.notice(text))
+  }
 
   started(): void {
+    if (this.sleepers.size === 0) for (const [node, sleepMs] of this.file.read()) this.learn(node, sleepMs, 0)
     this.abandonRunning("the gateway board restarted")
   }
 
   reading({ node, form, payload, timeMs }: Reading): boolean {
     if (form !== Form.Sleep || payload.length < 4) return false
     const sleepMs = payload.readUInt32LE()
-    const sleeper = this.sleepers.get(node) ?? { node, waiting: [] }
-    this.sleepers.set(node, Object.assign(sleeper, { sleepMs, wakeMs: timeMs + sleepMs }))
-    this.gateway.allowSilence(node, SLEEPS_ALLOWED * sleepMs + TOLD_EVERY_MS)
+    this.isUnsaved ||= sleepMs > SAVE_AFTER_GROWTH * (this.sleepers.get(node)?.sleepMs ?? 0)
+    this.learn(node, sleepMs, timeMs + sleepMs)
     return true
   }
 
@@ -86,11 +94,24 @@ export class Leaves implements GatewayFeature {
       .filter(({ waiting, wakeMs, sleepMs }) => waiting.length > 0 && wakeMs - now < LEAD_MS + sleepMs / 8)
       .sort((a, b) => nextWakeMs(a, now) - nextWakeMs(b, now))
     for (const sleeper of due) this.start(sleeper)
+    if (this.isUnsaved) this.save()
   }
 
   stop(): void {
     this.abandonRunning("the gateway stopped")
     for (const sleeper of this.sleepers.values()) this.giveUpWaiting(sleeper, "the gateway stopped")
+    if (this.sleepers.size > 0) this.save()
+  }
+
+  private learn(node: number, sleepMs: number, wakeMs: number): void {
+    const sleeper = this.sleepers.get(node) ?? { node, waiting: [] }
+    this.sleepers.set(node, Object.assign(sleeper, { sleepMs, wakeMs }))
+    this.gateway.allowSilence(node, SLEEPS_ALLOWED * sleepMs + TOLD_EVERY_MS)
+  }
+
+  private save(): void {
+    this.isUnsaved = false
+    this.file.write([...this.sleepers.values()].map(({ node, sleepMs }) => [node, sleepMs]))
   }
 
   private start(sleeper: Sleeper): void {

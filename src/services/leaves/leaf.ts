@@ -54,9 +54,9 @@ export class Leaf implements Service, VisitListener {
   private napUntil = 0
   private isNapping = false
   private awakeUntil = 0
-  private visitAt = 0
+  private visitAt: number
   private visitedAt = 0
-  private dueAt = Infinity
+  private dueAt: number
   private toldGatewayAt = 0
   private toldGatewayMs = 0
   private readonly waiting: Buffer[] = []
@@ -70,6 +70,7 @@ export class Leaf implements Service, VisitListener {
     const self = this
     const visitor = new Visitor(node.router, reporter, this)
     this.visitor = visitor
+    this.visitAt = this.dueAt = node.context.after(UNANNOUNCED_MS)
     reporter.handTo({
       wake: () => self.hasNews(),
       parents: () => (visitor.isTroubled ? [] : visitor.parents.list),
