@@ -157,7 +157,7 @@ export class Simulation {
     const board = this.board(from)
     const payload = Buffer.from(data)
     const offer = { to: to === "all" ? EVERYONE : to, bytes: payload.length, payload, reliable }
-    if (board.live) this.offer(board, { ...offer, timeUs: this.scheduler.now })
+    if (board.takesOffers) this.offer(board, { ...offer, timeUs: this.scheduler.now })
   }
 
   board(id: number): Board {
@@ -207,8 +207,8 @@ export class Simulation {
       if (count++ < flow.count && timeUs < stopUs) scheduler.set(timer, timeUs)
     }
     const timer = new Timer(() => {
-      if (board.live && flow.gateways) this.readings.offer(board, index)
-      else if (board.live)
+      if (board.takesOffers && flow.gateways) this.readings.offer(board, index)
+      else if (board.takesOffers)
         this.offer(board, {
           flow: index,
           to,

@@ -54,6 +54,7 @@ export class Board {
   private readonly parts: BoardPart[] = []
   private offersMade = 0
   private on = false
+  private hasLived = false
   private readonly random: Random
 
   constructor(
@@ -75,7 +76,7 @@ export class Board {
       peer: firmware,
       onReady: () => {
         if (!this.live) emit({ type: "up", node: spec.id })
-        this.live = true
+        this.live = this.hasLived = true
         this.offersSent = 0
         this.sendOffers()
       },
@@ -96,6 +97,11 @@ export class Board {
   /** Tells the user of something that the board itself would not. */
   warn(text: string): void {
     this.emit({ type: "warning", node: this.spec.id, text })
+  }
+
+  /** Whether a message can be offered. At time 0 a modelled CPU is still starting its stack, which the offer then awaits. */
+  get takesOffers(): boolean {
+    return this.live || (!this.hasLived && this.radio.connected)
   }
 
   /** Whether messages are offered faster than its CPU can even refuse them. */

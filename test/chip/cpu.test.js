@@ -155,6 +155,12 @@ describe("a mesh under the model", () => {
     expect(saturated[0].node).toBe(1)
   })
 
+  test.each(["bytecode", "native"])("sends a message that is offered at time 0, on %s", engine => {
+    const flows = { from: 1, to: 2, start: 0, count: 1, reliable: true }
+    const summary = simulate(defineScenario({ engine, duration: 3, links: chain([1, 2]), flows }))
+    expect(summary).toMatchObject({ sent: 1, delivered: 1 })
+  })
+
   test("is slower on a slower chip", () => {
     const delayWith = radio => simulate(defineScenario({ ...keys, engine: "native", radio })).medianDelayMs
     expect(delayWith({ allocationUs: 200 })).toBeGreaterThan(1.5 * delayWith({}))

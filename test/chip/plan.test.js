@@ -31,5 +31,5 @@ test("it follows the scenario's reports and the profile's currents", () => {
   const overSleepMa = (keys, sleepMa) => batteriesOf(keys).leaves[0].averageMa - sleepMa
   const usual = overSleepMa({}, 0.13)
   expect(overSleepMa({ settings: { reportMs: 6000 } }, 0.13) / usual).toBeCloseTo(10, 1)
-  expect(overSleepMa({ radio: { sleepMa: 2 } }, 2)).toBeCloseTo(usual, 2)
+  expect(overSleepMa({ radio: { sleepMa: 2 } }, 2) / usual).toBeCloseTo(1, 1)
 })

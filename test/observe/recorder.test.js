@@ -68,6 +68,7 @@ test("a large run is thinned, says so, and still counts everything", () => {
   const { summary, lost, charts, thinned } = recording({
     duration: 12,
     engine: "native",
+    cpu: "none",
     links: [{ from: 1, to: 2 }],
     flows,
   }).finish()
