@@ -103,7 +103,7 @@ export class MeshNode implements RecordReader, Stack {
   /** Whether a restart now would lose a message. */
   isHolding(): boolean {
     for (const service of this.services) if (service.isHolding?.()) return true
-    return !this.outbox.isEmpty() || this.router.queue.frames > 0
+    return !this.outbox.isEmpty() || !this.router.link.isIdle()
   }
 
   /** The radio socket has opened, for the first time or again. */
