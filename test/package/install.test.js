@@ -104,7 +104,7 @@ test.for([
 // Each of these installs and builds everything once more.
 test.runIf(process.env.CI).for([
   ["npm start", [["npm", "start"]]],
-  ["npm test", [["npm", "test", "--", "test/text"]]],
+  ["npm test", [["npm", "test", "--", "test/files/csv-cell"]]],
   [
     "the bin file, after npm ci --ignore-scripts",
     [
