@@ -10,6 +10,7 @@ import { mpmesh, scratchFile, scratchFolder } from "../support/programs.js"
 const INPUT = {
   duration: 4,
   engine: "native",
+  cpu: "none",
   nodes: [..."ABCDEF"].map((name, id) => ({ id, name })),
   links: [
     [0, 1],
