@@ -66,7 +66,12 @@ describe("a leaf's readings", () => {
     [60, { encrypted: false }],
     [600, {}],
   ])("each wake from a sleep of %d s is one frame, to the best parent (%j)", (sleep, keys) => {
-    const network = field({ sleep, duration: 20.5 * sleep, flows: [readings(sleep, 20)], ...keys })
+    const network = field({
+      sleep,
+      duration: 20.5 * sleep,
+      flows: [readings(sleep, 20, { bytes: 8 })],
+      ...keys,
+    })
     expect(network.runSoundly()).toMatchObject({ sent: 20, delivered: 20 })
     expect(sentByLeaf(network, 10.5 * sleep)).toEqual(Array(10).fill({ kind: Kind.Service, to: 1 }))
   })
