@@ -92,6 +92,7 @@ const REFINEMENTS: Record<string, Refinement> = {
   "Shared discovery": Refinement.SharedDiscovery,
   "Short queues": Refinement.ShortQueues,
   Scouting: Refinement.Scouting,
+  "Roll calls": Refinement.RollCalls,
 }
 
 export const refinements: Benchmark = quick => {

@@ -1,6 +1,11 @@
 // The fields of a Request, a Reply and a Heartbeat. Each is an advert: it offers a path to its own origin.
 
-import { AdvertAt, SeekAt } from "../wire/packets.js"
+import { AdvertAt, PacketAt, SeekAt } from "../wire/packets.js"
+
+/** The sizes of MP-AOMDV's packets. Its Reply and its Heartbeat are bare adverts, and its Error a bare header. */
+export const ADVERT_BYTES = AdvertAt.End
+export const REQUEST_BYTES = SeekAt.End
+export const ERROR_BYTES = PacketAt.End
 
 export function sequenceOf(advert: Buffer): number {
   return advert.getAt(AdvertAt.Sequence, "u32")

@@ -48,6 +48,8 @@ export const enum PathAt {
   End = 10,
 }
 
+export const PATH_BYTES = PathAt.End
+
 /** Once a route has lost its last path, this is still that path, as it was. */
 export function primaryOf(route: number): number {
   return route + RouteAt.Paths
@@ -59,7 +61,7 @@ export class Routes extends Table {
     protected readonly context: Context,
     capacity: number,
     readonly width: number,
-    /** `PathAt.End`, or more for a protocol with fields of its own. */
+    /** `PATH_BYTES`, or more for a protocol with fields of its own. */
     readonly pathBytes: number,
   ) {
     super(context.settings.maxRoutes ?? capacity, RouteAt.Paths + width * pathBytes + TailAt.BootKnownAt)

@@ -3,7 +3,7 @@
 import type { Context } from "../../link/context.js"
 import { Stragglers } from "../../messaging/stragglers.js"
 import type { Router } from "../router.js"
-import { MAX_ROUTES, PathAt, Routes } from "../routes.js"
+import { MAX_ROUTES, PATH_BYTES, Routes } from "../routes.js"
 import { Aodv } from "./aodv.js"
 import { Retries } from "./retries.js"
 import { RouteBuffer } from "./route-buffer.js"
@@ -16,7 +16,7 @@ class SinglePath extends Aodv {
   private readonly retries: Retries
 
   constructor(context: Context, ready: Buffer) {
-    super(context, ready, new Routes(context, MAX_ROUTES, 1, PathAt.End))
+    super(context, ready, new Routes(context, MAX_ROUTES, 1, PATH_BYTES))
     const buffer = new RouteBuffer(context, this)
     this.discovery = buffer
     this.retries = buffer.retries = new Retries(context, this)

@@ -2,17 +2,8 @@
 
 import { Reason } from "../../wire/events.js"
 import { NOBODY } from "../../wire/frame.js"
-import {
-  Flag,
-  flagsOf,
-  Kind,
-  kindOf,
-  newPacket,
-  originOf,
-  PacketAt,
-  setFlags,
-  targetOf,
-} from "../../wire/packets.js"
+import { Flag, flagsOf, Kind, kindOf, newPacket, originOf, setFlags, targetOf } from "../../wire/packets.js"
+import { ERROR_BYTES } from "../adverts.js"
 import { FADING_COST, HYSTERESIS_COST } from "../mp.js"
 import { isCargo } from "../packets.js"
 import type { MpAomdv } from "./mp-aomdv.js"
@@ -59,7 +50,6 @@ export function losePath(router: MpAomdv, route: number, next: number, flags: nu
   if (!router.canMend(target)) sendError(router, upstream, target, flags)
 }
 
-/** In the paper, only its source can send a packet another way. */
 export function resendIfOurs(router: MpAomdv, packet: Buffer): void {
   if (router.answersFor(originOf(packet))) router.forward(packet, router.context.id)
   else router.context.drop(packet, Reason.LinkBroken)
@@ -72,7 +62,7 @@ export function reportNoRoute(router: MpAomdv, packet: Buffer, from: number): vo
 
 export function sendError(router: MpAomdv, to: number, target: number, flags: number): void {
   if (to === NOBODY || to === router.context.id) return
-  const error = newPacket(Kind.Error, PacketAt.End, router.context.id, target, 0)
+  const error = newPacket(Kind.Error, ERROR_BYTES, router.context.id, target, 0)
   setFlags(error, flags)
   router.queue.add(to, error, 0)
 }

@@ -1,17 +1,7 @@
 // The upkeep of paths: heartbeats go out along each and come back, and so keep its MP up to date.
 
-import {
-  AdvertAt,
-  answerTo,
-  Flag,
-  hasFlag,
-  Kind,
-  originOf,
-  setFlags,
-  setLabel,
-  targetOf,
-} from "../../wire/packets.js"
-import { setCost } from "../adverts.js"
+import { answerTo, Flag, hasFlag, Kind, originOf, setFlags, setLabel, targetOf } from "../../wire/packets.js"
+import { ADVERT_BYTES, setCost } from "../adverts.js"
 import { HYSTERESIS_COST } from "../mp.js"
 import { primaryOf, type Routes } from "../routes.js"
 import type { Flow } from "./flows.js"
@@ -29,7 +19,7 @@ export function beat(router: MpAomdv, flow: Flow): void {
   dropSilentPaths(routes, route)
   if (routes.pathCount(route) < 2) return
   for (let path = primaryOf(route); path < routes.end(route); path = routes.after(path)) {
-    const heartbeat = router.newAdvert(Kind.Heartbeat, AdvertAt.End, flow.target, 0)
+    const heartbeat = router.newAdvert(Kind.Heartbeat, ADVERT_BYTES, flow.target, 0)
     setFlags(heartbeat, Flag.Trailed)
     setLabel(heartbeat, routes.label(path))
     routes.setMisses(path, routes.misses(path) + 1)
@@ -54,7 +44,7 @@ export function onHeartbeat(router: MpAomdv, heartbeat: Buffer, from: number, co
     setCost(heartbeat, cost)
     router.relay(heartbeat, from)
   } else if (!hasFlag(heartbeat, Flag.Returning)) {
-    router.sendBack(answerTo(heartbeat, Kind.Heartbeat, AdvertAt.End))
+    router.sendBack(answerTo(heartbeat, Kind.Heartbeat, ADVERT_BYTES))
   }
 }
 

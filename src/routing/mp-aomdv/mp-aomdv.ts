@@ -9,7 +9,7 @@ import { costOf, sequenceOf } from "../adverts.js"
 import { extendPath, MAX_COST } from "../mp.js"
 import { MAX_REQUESTS, Requests } from "../requests.js"
 import { Router } from "../router.js"
-import { MAX_PATHS, MAX_ROUTES, PathAt, Routes } from "../routes.js"
+import { MAX_PATHS, MAX_ROUTES, PATH_BYTES, Routes } from "../routes.js"
 import { isNewer } from "../sequence.js"
 import { onError, onLinkFailure, reportNoRoute, resendIfOurs } from "./breaks.js"
 import { type Flow, Flows } from "./flows.js"
@@ -28,7 +28,7 @@ export class MpAomdv extends Router {
   private readonly isMaxMin: boolean
 
   constructor(context: Context, ready: Buffer) {
-    super(context, ready, new Routes(context, MAX_ROUTES, MAX_PATHS, PathAt.End))
+    super(context, ready, new Routes(context, MAX_ROUTES, MAX_PATHS, PATH_BYTES))
     const { strict, pathMp } = context.settings
     // In the paper's long queues a copy can outlast a short memory, and start its flood again.
     this.requests = new Requests(context, strict ? 4 * MAX_REQUESTS : MAX_REQUESTS)
@@ -120,7 +120,7 @@ export class MpAomdv extends Router {
     beat(this, flow)
   }
 
-  /** Cargo has lost its next hop. `upstream` is where it came from, if that is known. If it `wasTried`, it may have got there. */
+  /** Cargo has lost its next hop. In the paper, only its source can send it another way. */
   rescue(packet: Buffer, _upstream: number, _wasTried: boolean): void {
     resendIfOurs(this, packet)
   }

@@ -4,9 +4,10 @@
 import type { Context } from "../../link/context.js"
 import type { Outgoing } from "../../link/send-queue.js"
 import { EVERYONE } from "../../wire/frame.js"
-import { Flag, hasFlag, relayCount, targetOf } from "../../wire/packets.js"
+import { Flag, hasFlag, targetOf } from "../../wire/packets.js"
 import { MAX_COST } from "../mp.js"
 import { isCargo } from "../packets.js"
+import { Popularity } from "../popularity.js"
 import type { Router } from "../router.js"
 import { reportNoRoute, resendIfOurs } from "./breaks.js"
 import type { Flow } from "./flows.js"
@@ -16,17 +17,11 @@ import { forecastCost } from "./refinements/link-mp.js"
 import { launchRequest, relayInOrder, weighCopy } from "./refinements/orderly-floods.js"
 import { beatIfWorthwhile, PACED_LIFETIME_MS } from "./refinements/paced-heartbeats.js"
 import { deservesPatience, LEAST_TRIES } from "./refinements/patience.js"
-import { Popularity } from "./refinements/popularity.js"
-import { answerRollCall, RollCalls } from "./refinements/roll-calls.js"
+import { answerRollCall, isRollCall, RollCalls } from "./refinements/roll-calls.js"
 import { onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
 import { scoutIfDue } from "./refinements/scouting.js"
 import { askTogether, shareRequest } from "./refinements/shared-discovery.js"
-import {
-  CROWDED_WAIT_MS,
-  hasWaitedTooLong,
-  LONGEST_WAIT_MS,
-  markIfStreamed,
-} from "./refinements/short-queues.js"
+import { CROWDED_WAIT_MS, hasWaitedTooLong, LONGEST_WAIT_MS, markIfStreamed } from "./refinements/short-queues.js"
 import { isPathFading, renewInTime, warnIfFading } from "./refinements/warnings.js"
 import { answer } from "./replies.js"
 import { flood, paperDelayMs, relayRequest, searchRing } from "./requests.js"
@@ -115,23 +110,13 @@ export class RefinedMpAomdv extends MpAomdv {
   }
 
   override takeTurn(copy: Buffer, request: number): void {
-    const isFirstTurn = this.requests.turns(request) === 0
-    const isRollCall = relayCount(copy) > 0
-    if (isRollCall && isFirstTurn) answerRollCall(this, copy)
-    if (
-      !isRollCall &&
-      isFirstTurn &&
-      this.uses(Refinement.SharedDiscovery) &&
-      shareRequest(this, copy, request)
-    )
-      return
-    if (this.answersFor(targetOf(copy))) {
-      if (isFirstTurn) answer(this, copy, request)
-      // Others that it names may lie behind its target.
-      if (!isRollCall) return
-    }
-    if (this.uses(Refinement.OrderlyFloods)) relayInOrder(this, copy, request)
-    else relayRequest(this, copy, request, EVERYONE)
+    if (this.requests.turns(request) > 0) return this.passOn(copy, request)
+    if (isRollCall(copy)) answerRollCall(this, copy)
+    else if (this.uses(Refinement.SharedDiscovery) && shareRequest(this, copy, request)) return
+    const isTarget = this.answersFor(targetOf(copy))
+    if (isTarget) answer(this, copy, request)
+    // Others that a roll call names may lie behind its target.
+    if (!isTarget || isRollCall(copy)) this.passOn(copy, request)
   }
 
   /** Keeping to the copy that was forwarded keeps the replies apart, so more of them get through. */
@@ -177,6 +162,11 @@ export class RefinedMpAomdv extends MpAomdv {
   /** Paths to a popular destination are shared by all, so any relay that has another can mend one. */
   override canMend(target: number): boolean {
     return this.popularity.isPopular(target) && this.routes.usable(target) > 0
+  }
+
+  private passOn(copy: Buffer, request: number): void {
+    if (this.uses(Refinement.OrderlyFloods)) relayInOrder(this, copy, request)
+    else relayRequest(this, copy, request, EVERYONE)
   }
 
   private uses(refinement: Refinement): boolean {

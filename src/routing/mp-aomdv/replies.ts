@@ -1,18 +1,8 @@
 // The second half of a discovery: replies go back along disjoint paths, and leave the paths forward.
 
 import { NOBODY } from "../../wire/frame.js"
-import {
-  AdvertAt,
-  Flag,
-  hasFlag,
-  idOf,
-  Kind,
-  originOf,
-  setOrigin,
-  spendHop,
-  targetOf,
-} from "../../wire/packets.js"
-import { sequenceOf } from "../adverts.js"
+import { Flag, hasFlag, idOf, Kind, originOf, setOrigin, spendHop, targetOf } from "../../wire/packets.js"
+import { ADVERT_BYTES, sequenceOf } from "../adverts.js"
 import { MAX_REPLIES } from "../requests.js"
 import { primaryOf } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
@@ -37,7 +27,7 @@ export function replyAlongFreePaths(router: MpAomdv, copy: Buffer, request: numb
 
 /** `destination` is this node, or a leaf that it answers for. */
 export function newReply(router: MpAomdv, destination: number, source: number, id: number): Buffer {
-  const reply = router.newAdvert(Kind.Reply, AdvertAt.End, source, id)
+  const reply = router.newAdvert(Kind.Reply, ADVERT_BYTES, source, id)
   setOrigin(reply, destination)
   return reply
 }

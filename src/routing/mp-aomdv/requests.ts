@@ -1,23 +1,8 @@
 // The first half of a discovery: a request floods out, and leaves paths back to its source.
 
 import { EVERYONE } from "../../wire/frame.js"
-import {
-  Flag,
-  hasFlag,
-  Kind,
-  labelOf,
-  MAX_HOPS,
-  originOf,
-  SeekAt,
-  setFlags,
-  setLabel,
-  setTtl,
-  spendHop,
-  targetOf,
-  trailStart,
-  ttlOf,
-} from "../../wire/packets.js"
-import { budgetOf, hopsOf, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
+import { Flag, hasFlag, Kind, labelOf, MAX_HOPS, originOf, setFlags, setLabel, setTtl, spendHop, targetOf, trailStart, ttlOf } from "../../wire/packets.js"
+import { budgetOf, hopsOf, REQUEST_BYTES, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
 import { HOP_COST } from "../mp.js"
 import type { Requests } from "../requests.js"
 import { NOT_ADVERTISED, primaryOf, type Routes } from "../routes.js"
@@ -63,7 +48,7 @@ export function newRequest(
   budget: number,
 ): Buffer {
   router.sequence = nextSequence(router.sequence)
-  const request = router.newAdvert(Kind.Request, SeekAt.End, target, router.sequence & 0xffff)
+  const request = router.newAdvert(Kind.Request, REQUEST_BYTES, target, router.sequence & 0xffff)
   setBudget(request, budget)
   setTtl(request, ttl)
   setFlags(request, flags)
@@ -84,12 +69,11 @@ export function onRequest(router: MpAomdv, copy: Buffer, from: number, neighbour
 /** Any other copy may add a path back. The first also gives this node a turn, in which to answer or to relay. */
 function considerCopy(router: MpAomdv, copy: Buffer, from: number, neighbour: number): void {
   const { requests, turns } = router
-  if (trailStart(copy) < SeekAt.End || router.link.neighbours.barredUntil(neighbour) > router.context.now)
+  if (trailStart(copy) < REQUEST_BYTES || router.link.neighbours.barredUntil(neighbour) > router.context.now)
     return
   const isTarget = router.answersFor(targetOf(copy))
-  const cost = router.costThrough(copy, neighbour)
-  if (cost + (isTarget || ttlOf(copy) <= 1 ? 0 : HOP_COST) > budgetOf(copy)) return
-  const request = requests.enter(copy)
+const cost = router.costThrough(copy, neighbour)
+const request = isWithinBudget(copy, cost, isTarget) ? requests.enter(copy) : 0
   if (!request) return
   keepPathBack(router, copy, from, cost, isTarget)
   const isFirst = requests.copies(request) === 0
@@ -103,6 +87,11 @@ function considerCopy(router: MpAomdv, copy: Buffer, from: number, neighbour: nu
   } else if (isTarget && requests.replies(request) > 0) {
     replyAlongFreePaths(router, copy, request)
   }
+}
+
+/** A copy that has further to go must leave room for one more hop. */
+function isWithinBudget(copy: Buffer, cost: number, isTarget: boolean): boolean {
+return cost + (isTarget || ttlOf(copy) <= 1 ? 0 : HOP_COST) <= budgetOf(copy)
 }
 
 function countCopy(requests: Requests, request: number): void {

@@ -4,12 +4,13 @@
 import { CROWD } from "../../../link/neighbours.js"
 import { copyOf } from "../../../wire/bytes.js"
 import { EVERYONE } from "../../../wire/frame.js"
-import { Flag, hasFlag, originOf, relayCount, targetOf } from "../../../wire/packets.js"
+import { Flag, hasFlag, originOf, targetOf } from "../../../wire/packets.js"
 import { advertisedHopsOf, costOf } from "../../adverts.js"
 import { FADING_COST, HOP_COST } from "../../mp.js"
 import { MAX_PATHS, NOT_ADVERTISED, primaryOf } from "../../routes.js"
 import type { MpAomdv } from "../mp-aomdv.js"
 import { fixHopCount, GATHER_MS, JITTER_MS, relayRequest } from "../requests.js"
+import { isRollCall } from "./roll-calls.js"
 
 /** Longer than a frame usually waits for the air, so that a copy with fewer hops comes first. */
 const HOP_DELAY_MS = 25
@@ -17,7 +18,6 @@ const SPREAD_MS = 30
 const MAX_WEAK_DELAY_MS = 150
 /** Only a copy over a link that costs less than this beyond its hop counts as one that others will hear. */
 const SOUND_WEAKNESS = 130
-const MARGINAL_COST = FADING_COST
 const ENOUGH_COPIES = 2
 const FEW_NEIGHBOURS = 6
 const MAX_REPEATS = 2
@@ -64,7 +64,7 @@ function leaveRoomForADetour(router: MpAomdv, back: number): void {
   const routes = router.routes
   const neighbours = router.link.neighbours
   const neighbour = neighbours.find(routes.nextHop(primaryOf(back)))
-  const isMarginal = neighbour && neighbours.fadeMargin && router.linkCost(neighbour) > MARGINAL_COST
+  const isMarginal = neighbour && neighbours.fadeMargin && router.linkCost(neighbour) > FADING_COST
   if (isMarginal && routes.advertised(back) === NOT_ADVERTISED)
     fixHopCount(routes, back, routes.hops(primaryOf(back)) + 1)
 }
@@ -83,7 +83,7 @@ function isRedundant(router: MpAomdv, copy: Buffer, request: number): boolean {
  * whoever misses a roll call will be sought alone.
  */
 function isDeadEnd(router: MpAomdv, copy: Buffer): boolean {
-  const isForMany = (targetOf(copy) === EVERYONE && !hasFlag(copy, Flag.Report)) || relayCount(copy) > 0
+  const isForMany = (targetOf(copy) === EVERYONE && !hasFlag(copy, Flag.Report)) || isRollCall(copy)
   return isForMany && router.link.neighbours.met === 1
 }
 

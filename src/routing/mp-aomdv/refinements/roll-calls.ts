@@ -3,18 +3,7 @@
 
 import { CROWD } from "../../../link/neighbours.js"
 import { NOBODY } from "../../../wire/frame.js"
-import {
-  Flag,
-  idOf,
-  isInTrail,
-  MAX_HOPS,
-  originOf,
-  relayCount,
-  setFlags,
-  targetOf,
-  ttlOf,
-  withRelay,
-} from "../../../wire/packets.js"
+import { Flag, idOf, isInTrail, MAX_HOPS, originOf, relayCount, setFlags, targetOf, ttlOf, withRelay } from "../../../wire/packets.js"
 import { HOP_COST, MAX_COST } from "../../mp.js"
 import { relayAt } from "../../packets.js"
 import { primaryOf } from "../../routes.js"
@@ -110,8 +99,10 @@ export class RollCalls {
     let call = isNear
       ? newRequest(router, target, 1, 0, NEAR_BUDGET)
       : newRequest(router, target, MAX_HOPS, attempt > 0 ? Flag.Insistent : 0, MAX_COST)
-    for (let search = searches.following(0); search; search = searches.following(search)) {
-      if (!isNear || searches.attempts(search) === 0)
+    // Those that have long been silent stay out of a first call, which they would only lengthen.
+const stage = isNear ? 1 : attempt < OWN_ATTEMPT ? OWN_ATTEMPT : Infinity
+for (let search = searches.following(0); search; search = searches.following(search)) {
+      if (searches.attempts(search) < stage)
         call = this.naming(call, searches.target(search), attempt)
     }
     for (let step = 1; step < BLOCK && !isNear && attempt < OWN_ATTEMPT; step++) {
@@ -126,6 +117,10 @@ export class RollCalls {
       node === targetOf(call) || node === NOBODY || isInTrail(call, node) || this.waitMs(node, attempt) > 0
     return isNeedless || relayCount(call) === MAX_NAMES ? call : withRelay(call, node)
   }
+}
+
+export function isRollCall(request: Buffer): boolean {
+return relayCount(request) > 0
 }
 
 /** Answers for each name in a roll call that is ours. */

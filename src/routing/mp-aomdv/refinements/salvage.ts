@@ -3,24 +3,14 @@
 import { receiptFor } from "../../../messaging/packets.js"
 import { Reason } from "../../../wire/events.js"
 import { NOBODY } from "../../../wire/frame.js"
-import {
-  addFlag,
-  Flag,
-  hasFlag,
-  Kind,
-  kindOf,
-  originOf,
-  setOrigin,
-  spendHop,
-  targetOf,
-  ttlOf,
-} from "../../../wire/packets.js"
+import { addFlag, Flag, hasFlag, Kind, kindOf, originOf, setOrigin, spendHop, targetOf, ttlOf } from "../../../wire/packets.js"
 import { isReport } from "../../packets.js"
 import { primaryOf } from "../../routes.js"
 import { losePath, sendError } from "../breaks.js"
 import type { MpAomdv } from "../mp-aomdv.js"
 import { isExpendable } from "./short-queues.js"
 
+/** `upstream` is where it came from, or NOBODY. If it `wasTried` on a link that failed, it may yet have got across. */
 export function salvage(router: MpAomdv, packet: Buffer, upstream: number, wasTried: boolean): void {
   const context = router.context
   const hasRoute = router.routes.usable(targetOf(packet)) > 0
@@ -50,7 +40,7 @@ export function salvageStranded(router: MpAomdv, packet: Buffer, from: number): 
     // Whatever becomes of this packet, no more must come this way.
     sendError(router, from, targetOf(packet), 0)
   }
-  salvage(router, packet, upstream, false)
+  salvage(router, packet, upstream, hasFlag(packet, Flag.Bounced))
 }
 
 /** Cargo that is handed back says as much as an Error. */

@@ -1,8 +1,8 @@
-// The table behind shared discovery: which destinations many nodes seek.
+// Which destinations many nodes seek: the table behind MP-AOMDV's shared discovery.
 
-import type { Context } from "../../../link/context.js"
-import { Table } from "../../../link/table.js"
-import { EVERYONE } from "../../../wire/frame.js"
+import type { Context } from "../link/context.js"
+import { Table } from "../link/table.js"
+import { EVERYONE } from "../wire/frame.js"
 
 /** Destinations whose demand a node follows. When full, the one sought longest ago goes, a popular one last. */
 const MAX_TARGETS = 8
