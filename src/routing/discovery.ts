@@ -1,4 +1,5 @@
 import type { Context } from "../link/context.js"
+import { packetBytes } from "../link/pool.js"
 import { removeAt } from "../wire/bytes.js"
 import { Note, Reason } from "../wire/events.js"
 import { Kind, kindOf, originOf, targetOf } from "../wire/packets.js"
@@ -19,7 +20,7 @@ export class Discovery {
   /** A protocol may put off all requests until then. */
   quietUntil = 0
   protected readonly held: Buffer[] = []
-  protected readonly heldUntil: number[] = []
+  private readonly heldUntil: number[] = []
   /** No search needs anything before this. It is Infinity when there is none. */
   private dueAt = Infinity
   /** The rate limit's clock, which each request moves on. */
@@ -42,15 +43,10 @@ export class Discovery {
     searches.setWanted(search, true)
   }
 
-  /** Waiting packets may fill three quarters of the send queue's room. */
+  /** Waiting packets take no places in the send queue, but may fill three quarters of the pool that it shares. */
   canHold(): boolean {
-    const { held } = this
-    const queue = this.router.queue
-    return (
-      4 * held.length < 3 * queue.capacity &&
-      queue.hasRoom() &&
-      (held.length === 0 || !queue.pool.hasLessThan(4))
-    )
+    const pool = this.router.queue.pool
+    return this.held.length === 0 ? !pool.isSpent() : !pool.hasLessThan(4)
   }
 
   /** Keeps a packet until its route is found. A message of our own always stays: the outbox has found it room. */
@@ -61,9 +57,7 @@ export class Discovery {
       this.dropHopeless()
       if (!this.canHold()) return context.drop(packet, Reason.QueueFull)
     }
-    this.held.push(packet)
-    this.heldUntil.push(context.after(this.router.maxWaitMs))
-    this.router.queue.account(packet, 1)
+    this.put(packet)
   }
 
   /** Gives up the oldest packets whose destinations seem to be gone, until there is room for another. */
@@ -106,11 +100,17 @@ export class Discovery {
     this.searches.setDueAt(search, this.dueAt)
   }
 
-  protected take(index: number): Buffer {
+  protected put(packet: Buffer): void {
+this.held.push(packet)
+this.heldUntil.push(this.context.after(this.router.maxWaitMs))
+this.router.queue.pool.take(packetBytes(packet.length))
+}
+
+protected take(index: number): Buffer {
     const packet = this.held[index]
     removeAt(this.held, index)
     removeAt(this.heldUntil, index)
-    this.router.queue.account(packet, -1)
+    this.router.queue.pool.give(packetBytes(packet.length))
     return packet
   }
 

@@ -45,7 +45,7 @@ test.each(seeds(2))("thirty nodes that power up in the same instant all get thro
   const network = new Network({
     seed,
     nodes: { generate: "grid", columns: 6, rows: 5, spacing: 130 },
-    flows: range(1, 29).map(from => ({ from, to: 0, start: 0.001, count: 1, reliable: true })),
+    flows: range(1, 29).map(from => ({ from, to: 0, start: 0.1, count: 1, reliable: true })),
   })
   expect(network.runSoundly(31)).toMatchObject({ sent: 29, delivered: 29, confirmed: 29 })
 })

@@ -1,4 +1,3 @@
-import { removeAt } from "../../wire/bytes.js"
 import { Reason } from "../../wire/events.js"
 import { originOf, targetOf } from "../../wire/packets.js"
 import { Discovery } from "../discovery.js"
@@ -8,8 +7,8 @@ import type { Retries } from "./retries.js"
 const MAX_HELD = 64
 
 /**
- * As in ns-2, packets that wait for a route take no places in the send queue. The two still share the pool, and an
- * eighth of it, a guess, is left for requests and for other routes' packets. When full, the oldest goes.
+ * As in ns-2, a full buffer drops its oldest packet, and never pushes back. An eighth of the pool, a guess, is left
+ * for requests and for other routes' packets.
  */
 export class RouteBuffer extends Discovery {
   retries!: Retries
@@ -30,21 +29,6 @@ export class RouteBuffer extends Discovery {
       context.drop(this.take(0), Reason.NoRoute)
     }
     if (queue.pool.isSpent()) return context.drop(packet, Reason.QueueFull)
-    held.push(packet)
-    this.heldUntil.push(context.after(this.router.maxWaitMs))
-    this.charge(packet, 1)
-  }
-
-  protected override take(index: number): Buffer {
-    const packet = this.held[index]
-    removeAt(this.held, index)
-    removeAt(this.heldUntil, index)
-    this.charge(packet, -1)
-    return packet
-  }
-
-  private charge(packet: Buffer, sign: number): void {
-    this.router.queue.account(packet, sign)
-    this.router.queue.frames -= sign
+    this.put(packet)
   }
 }

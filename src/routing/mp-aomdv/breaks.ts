@@ -15,7 +15,7 @@ const BAR_MS = 4000
 export function onLinkFailure(router: MpAomdv, next: number, packets: Buffer[]): void {
   const neighbours = router.link.neighbours
   const neighbour = kindOf(packets[0]) === Kind.Reply ? neighbours.find(next) : 0
-  if (neighbour) neighbours.bar(neighbour, router.context.now + BAR_MS)
+  if (neighbour && router.mayBeOneWay(neighbour)) neighbours.bar(neighbour, router.context.now + BAR_MS)
   const upstreams: number[] = []
   for (const packet of packets) upstreams.push(upstreamOf(router, packet, next))
   loseLink(router, next, 0)

@@ -13,7 +13,7 @@ import { reportNoRoute, resendIfOurs } from "./breaks.js"
 import type { Flow } from "./flows.js"
 import { beat } from "./heartbeats.js"
 import { MpAomdv } from "./mp-aomdv.js"
-import { forecastCost } from "./refinements/link-mp.js"
+import { forecastCost, hasAlwaysBeenWeak } from "./refinements/link-mp.js"
 import { launchRequest, relayInOrder, weighCopy } from "./refinements/orderly-floods.js"
 import { beatIfWorthwhile, PACED_LIFETIME_MS } from "./refinements/paced-heartbeats.js"
 import { deservesPatience, LEAST_TRIES } from "./refinements/patience.js"
@@ -149,7 +149,12 @@ export class RefinedMpAomdv extends MpAomdv {
 
   // Breaks.
 
-  override rescue(packet: Buffer, upstream: number, wasTried: boolean): void {
+  /** A weak link fails now and then in both directions, and may be the only one. */
+override mayBeOneWay(neighbour: number): boolean {
+return !this.uses(Refinement.Patience) || !hasAlwaysBeenWeak(this.link.neighbours, neighbour)
+}
+
+override rescue(packet: Buffer, upstream: number, wasTried: boolean): void {
     if (this.uses(Refinement.Salvage)) salvage(this, packet, upstream, wasTried)
     else resendIfOurs(this, packet)
   }

@@ -72,13 +72,13 @@ function considerCopy(router: MpAomdv, copy: Buffer, from: number, neighbour: nu
   if (trailStart(copy) < REQUEST_BYTES || router.link.neighbours.barredUntil(neighbour) > router.context.now)
     return
   const isTarget = router.answersFor(targetOf(copy))
-const cost = router.costThrough(copy, neighbour)
-const request = isWithinBudget(copy, cost, isTarget) ? requests.enter(copy) : 0
+  const cost = router.costThrough(copy, neighbour)
+  const request = isWithinBudget(copy, cost, isTarget) ? requests.enter(copy) : 0
   if (!request) return
   keepPathBack(router, copy, from, cost, isTarget)
   const isFirst = requests.copies(request) === 0
-  // The source's own repeats say nothing of who else has heard it.
-  if (isFirst || from !== originOf(copy)) countCopy(requests, request)
+  // Repeats from nearer the source say nothing of who else has heard it.
+if (isFirst || (from !== originOf(copy) && hopsOf(copy) >= requests.hopLimit(request))) countCopy(requests, request)
   if (isFirst) {
     if (hasFlag(copy, Flag.Report)) router.stack.flooded(copy)
     if (!turns.book(copy, request, router.weigh(copy, cost, request))) turns.take(copy)
@@ -91,7 +91,7 @@ const request = isWithinBudget(copy, cost, isTarget) ? requests.enter(copy) : 0
 
 /** A copy that has further to go must leave room for one more hop. */
 function isWithinBudget(copy: Buffer, cost: number, isTarget: boolean): boolean {
-return cost + (isTarget || ttlOf(copy) <= 1 ? 0 : HOP_COST) <= budgetOf(copy)
+  return cost + (isTarget || ttlOf(copy) <= 1 ? 0 : HOP_COST) <= budgetOf(copy)
 }
 
 function countCopy(requests: Requests, request: number): void {

@@ -32,3 +32,9 @@ export function comingMargin(neighbours: Neighbours, neighbour: number): number 
   const fall = neighbours.trend(neighbour) + (neighbours.fadeMargin >> 3)
   return neighbours.level(neighbour) - neighbours.threshold + (fall < 0 ? fall : 0)
 }
+
+/** Such a link is chosen only for want of a better, and comes and goes with each fade. */
+export function hasAlwaysBeenWeak(neighbours: Neighbours, neighbour: number): boolean {
+  const fadeMargin = neighbours.fadeMargin
+  return fadeMargin > 0 && neighbours.usual(neighbour) - neighbours.threshold < fadeMargin - (fadeMargin >> 2)
+}

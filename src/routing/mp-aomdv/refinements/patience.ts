@@ -1,10 +1,12 @@
 // Patience: a link gets more tries before it counts as broken, since a crowded channel fails in the same way.
 
-import type { Neighbours } from "../../../link/neighbours.js"
 import type { Outgoing } from "../../../link/send-queue.js"
 import { targetOf, wantsAck } from "../../../wire/packets.js"
+import { FADING_COST } from "../../mp.js"
 import { isCargo } from "../../packets.js"
 import type { Router } from "../../router.js"
+import { primaryOf } from "../../routes.js"
+import { hasAlwaysBeenWeak } from "./link-mp.js"
 import { isCrowded } from "./short-queues.js"
 
 /** In broadcast mode, before time alone decides. */
@@ -16,6 +18,8 @@ const LOSSY_PATIENCE_MS = 800
 const MAX_PATIENCE_MS = 2400
 /** No run of failures alone raises a link's loss by more than this for each try. */
 const LOSS_FOR_A_TRY = 15
+/** In 256ths. Past this, retries take longer than a detour would. */
+const HOPELESS_LOSS = 176
 
 export function deservesPatience(router: Router, outgoing: Outgoing): boolean {
   const { tries, since } = outgoing
@@ -25,21 +29,19 @@ export function deservesPatience(router: Router, outgoing: Outgoing): boolean {
   const neighbour = neighbours.find(outgoing.to)
   if (!neighbour) return false
   const heardAt = neighbours.heardAt(neighbour)
+  const loss = neighbours.loss(neighbour)
   // A neighbour that has been heard meanwhile is still there, and one that often needs retries may be.
-  const mayBeThere = heardAt > since || neighbours.loss(neighbour) > LOSS_FOR_A_TRY * tries
-  if (now - since <= LOSSY_PATIENCE_MS && mayBeThere) return true
+  const mayBeThere = heardAt > since || loss > LOSS_FOR_A_TRY * tries
+  if (now - since <= LOSSY_PATIENCE_MS && mayBeThere && loss < HOPELESS_LOSS) return true
   if (now - since > MAX_PATIENCE_MS || hasAnotherWay(router, outgoing.packet)) return false
   const isBusy = heardAt > since && now - heardAt < LOSSY_PATIENCE_MS && wantsAck(outgoing.packet)
   return isBusy || hasAlwaysBeenWeak(neighbours, neighbour)
 }
 
-/** Such a link was chosen for want of a better, and comes and goes with each fade. */
-function hasAlwaysBeenWeak(neighbours: Neighbours, neighbour: number): boolean {
-  const fadeMargin = neighbours.fadeMargin
-  return fadeMargin > 0 && neighbours.usual(neighbour) - neighbours.threshold < fadeMargin - (fadeMargin >> 2)
-}
-
+/** A path that is far weaker than the primary, as one that skips a board is, does not count. */
 function hasAnotherWay(router: Router, packet: Buffer): boolean {
-  const route = isCargo(packet) ? router.routes.usable(targetOf(packet)) : 0
-  return route > 0 && router.routes.pathCount(route) > 1
+  const routes = router.routes
+  const route = isCargo(packet) ? routes.usable(targetOf(packet)) : 0
+  if (!route || routes.pathCount(route) < 2) return false
+  return routes.cost(routes.after(primaryOf(route))) < routes.cost(primaryOf(route)) + FADING_COST
 }

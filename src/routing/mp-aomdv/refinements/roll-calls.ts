@@ -100,10 +100,9 @@ export class RollCalls {
       ? newRequest(router, target, 1, 0, NEAR_BUDGET)
       : newRequest(router, target, MAX_HOPS, attempt > 0 ? Flag.Insistent : 0, MAX_COST)
     // Those that have long been silent stay out of a first call, which they would only lengthen.
-const stage = isNear ? 1 : attempt < OWN_ATTEMPT ? OWN_ATTEMPT : Infinity
-for (let search = searches.following(0); search; search = searches.following(search)) {
-      if (searches.attempts(search) < stage)
-        call = this.naming(call, searches.target(search), attempt)
+    const stage = isNear ? 1 : attempt < OWN_ATTEMPT ? OWN_ATTEMPT : Infinity
+    for (let search = searches.following(0); search; search = searches.following(search)) {
+      if (searches.attempts(search) < stage) call = this.naming(call, searches.target(search), attempt)
     }
     for (let step = 1; step < BLOCK && !isNear && attempt < OWN_ATTEMPT; step++) {
       const node = (target & -BLOCK) | ((target + step) & (BLOCK - 1))
@@ -120,7 +119,7 @@ for (let search = searches.following(0); search; search = searches.following(sea
 }
 
 export function isRollCall(request: Buffer): boolean {
-return relayCount(request) > 0
+  return relayCount(request) > 0
 }
 
 /** Answers for each name in a roll call that is ours. */
