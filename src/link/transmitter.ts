@@ -27,6 +27,8 @@ const MAX_ACK_WAIT_MS = 150
 /** Each further try waits up to this much longer than the last, at random, to part colliding senders. */
 const BACKOFF_STEP_MS = 6
 const MAX_BACKOFF_MS = 700
+/** A link at the threshold loses frames with nobody else on the air, and long waits would only starve it. */
+const WEAK_BACKOFF_MS = 80
 /** A frame that took this long has waited for others, whose receiver may be ours, and too busy to say a word. */
 const CONTENDED_MS = 6
 const CONTENDED_BACKOFF_MS = 120
@@ -247,9 +249,9 @@ export class Transmitter {
     const isBusy = row && neighbours.heardAt(row) > since
     if (!isBusy && this.wasContended)
       return Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), CONTENDED_BACKOFF_MS)
-    return isBusy
-      ? Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), MAX_BACKOFF_MS)
-      : BACKOFF_STEP_MS * (tries + 1)
+    if (!isBusy) return BACKOFF_STEP_MS * (tries + 1)
+    const isWeak = neighbours.level(row) - neighbours.threshold < neighbours.fadeMargin >> 1
+    return Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), isWeak ? WEAK_BACKOFF_MS : MAX_BACKOFF_MS)
   }
 
   /** `outgoing` is the packet's place in the queue, if it has one. */

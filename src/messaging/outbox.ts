@@ -13,7 +13,7 @@ export type { Settle }
 
 export const MAX_MESSAGE_BYTES = 4096
 /** Reliable and many-part messages under way, and their bytes. When full, the caller is pushed back. */
-export const MAX_MESSAGES = 10
+export const MAX_MESSAGES = 14
 export const MAX_OUTBOX_BYTES = 8192
 /** Beside those: messages for nodes that are asleep. When full, a further one fails. */
 export const MAX_POSTPONED = 16
@@ -21,13 +21,16 @@ export const MAX_POSTPONED = 16
 export const ROOM_WAIT_MS = 5000
 /** What a message's state takes of the pool. Its payload stays the program's own. */
 const STATE_BYTES = 240
-/** The last places, and half of the bytes, go only to destinations that have a route, and no backlog. */
+/** Destinations without a route get only this many places, and half of the bytes… */
+const MAX_ROUTELESS = 8
+/** …and the last few go only to those that have no backlog. */
 const RESERVED = 2
-/** A message that has lost its route keeps such a place for this long at least. */
+/** A message that has lost its route keeps its place for this long at least. */
 const GRACE_MS = 2000
 /** How often a message that cannot go yet looks again. One without a route must only keep its search alive. */
 const PAUSE_MS = 40
 const SEEK_PAUSE_MS = 200
+const STALLED_WINDOW = 3
 const FLOOD_GAP_MS = 200
 
 /** The sending end: numbers messages, decides which have room, and sees long and reliable ones through. */
@@ -204,13 +207,13 @@ export class Outbox {
       if (reliable && message.id >= RELIABLE_ID && span >= WINDOW) return false
     }
     return (
-      this.messages.length < MAX_MESSAGES - (isRouted && rivals < RESERVED ? 0 : RESERVED) &&
+      this.messages.length < (isRouted ? MAX_MESSAGES - (rivals < RESERVED ? 0 : RESERVED) : MAX_ROUTELESS) &&
       bytes <= (isRouted ? MAX_OUTBOX_BYTES : MAX_MESSAGE_BYTES) &&
       this.router.queue.pool.canSpare(STATE_BYTES)
     )
   }
 
-  /** If messages whose routes have died sit in the reserved room, the oldest of them fails now. */
+  /** If messages whose routes have died have more than their share, the oldest of them fails now. */
   private evictRouteless(): void {
     let oldest: Transfer | null = null
     let count = 0
@@ -222,8 +225,7 @@ export class Outbox {
       bytes += message.payload.length
     }
     if (!oldest || oldest.expiresAt - this.context.now > RELIABLE_LIFETIME_MS - GRACE_MS) return
-    if (count > MAX_MESSAGES - RESERVED || bytes > MAX_MESSAGE_BYTES)
-      this.settle(this.messages, oldest, Reason.NoRoute)
+    if (count > MAX_ROUTELESS || bytes > MAX_MESSAGE_BYTES) this.settle(this.messages, oldest, Reason.NoRoute)
   }
 
   private sendWhole(target: number, id: number, payload: Buffer): void {
@@ -269,14 +271,22 @@ export class Outbox {
     return PENDING
   }
 
-  /** Long messages to one node go in turn. Together they would only collide, and overflow the relays. */
+  /**
+   * Long messages to one node go in turn: together they would only collide, and overflow the relays. And once a
+   * receipt has been missed, only the oldest few go, or their retries would pile up at the hop that is holding them.
+   */
   private awaitsItsTurn(message: Transfer): boolean {
     const partBytes = bytesInAPart(this.router, message.id)
-    if (message.payload.length <= partBytes) return false
+    let ahead = 0
+    let isStalled = false
     for (const other of this.messages) {
-      if (other.target === message.target && other.payload.length > partBytes) return other !== message
+      if (other === message) break
+      if (other.target !== message.target) continue
+      if (Math.min(other.payload.length, message.payload.length) > partBytes) return true
+      if (other.misses > 1) isStalled = true
+      ahead++
     }
-    return false
+    return isStalled && ahead >= STALLED_WINDOW
   }
 
   private fitsAFrame(bytes: number): boolean {

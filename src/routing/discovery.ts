@@ -101,12 +101,12 @@ export class Discovery {
   }
 
   protected put(packet: Buffer): void {
-this.held.push(packet)
-this.heldUntil.push(this.context.after(this.router.maxWaitMs))
-this.router.queue.pool.take(packetBytes(packet.length))
-}
+    this.held.push(packet)
+    this.heldUntil.push(this.context.after(this.router.maxWaitMs))
+    this.router.queue.pool.take(packetBytes(packet.length))
+  }
 
-protected take(index: number): Buffer {
+  protected take(index: number): Buffer {
     const packet = this.held[index]
     removeAt(this.held, index)
     removeAt(this.heldUntil, index)

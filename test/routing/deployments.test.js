@@ -37,13 +37,13 @@ describe("dead nodes delay nobody else", () => {
   })
 
   test("when their routes were good until a moment ago", () => {
-    const network = new Network({ engine: "native", links: range(1, 11).map(to => ({ from: 0, to })) })
+    const network = new Network({ engine: "native", links: range(1, 15).map(to => ({ from: 0, to })) })
     network.runUntil(4)
-    sendInTurn(network, range(1, 11), { reliable: true })
-    for (const id of range(1, 10)) network.apply({ kill: id })
-    for (const id of range(1, 11)) network.send(0, id, "off", { reliable: true })
+    sendInTurn(network, range(1, 15), { reliable: true })
+    for (const id of range(1, 14)) network.apply({ kill: id })
+    for (const id of range(1, 15)) network.send(0, id, "off", { reliable: true })
     network.runSoundly(network.now + 3)
-    expect(network.of("delivered", event => event.node === 11)).toHaveLength(2)
+    expect(network.of("delivered", event => event.node === 15)).toHaveLength(2)
   })
 })
 

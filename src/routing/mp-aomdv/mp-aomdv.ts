@@ -121,11 +121,11 @@ export class MpAomdv extends Router {
   }
 
   /** Whether a reply's failure to reach a neighbour is reason to ignore its requests for a while. */
-mayBeOneWay(_neighbour: number): boolean {
-return true
-}
+  mayBeOneWay(_neighbour: number): boolean {
+    return true
+  }
 
-/** Cargo has lost its next hop. In the paper, only its source can send it another way. */
+  /** Cargo has lost its next hop. In the paper, only its source can send it another way. */
   rescue(packet: Buffer, _upstream: number, _wasTried: boolean): void {
     resendIfOurs(this, packet)
   }

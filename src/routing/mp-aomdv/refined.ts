@@ -21,7 +21,12 @@ import { answerRollCall, isRollCall, RollCalls } from "./refinements/roll-calls.
 import { onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
 import { scoutIfDue } from "./refinements/scouting.js"
 import { askTogether, shareRequest } from "./refinements/shared-discovery.js"
-import { CROWDED_WAIT_MS, hasWaitedTooLong, LONGEST_WAIT_MS, markIfStreamed } from "./refinements/short-queues.js"
+import {
+  CROWDED_WAIT_MS,
+  hasWaitedTooLong,
+  LONGEST_WAIT_MS,
+  markIfStreamed,
+} from "./refinements/short-queues.js"
 import { isPathFading, renewInTime, warnIfFading } from "./refinements/warnings.js"
 import { answer } from "./replies.js"
 import { flood, paperDelayMs, relayRequest, searchRing } from "./requests.js"
@@ -150,11 +155,11 @@ export class RefinedMpAomdv extends MpAomdv {
   // Breaks.
 
   /** A weak link fails now and then in both directions, and may be the only one. */
-override mayBeOneWay(neighbour: number): boolean {
-return !this.uses(Refinement.Patience) || !hasAlwaysBeenWeak(this.link.neighbours, neighbour)
-}
+  override mayBeOneWay(neighbour: number): boolean {
+    return !this.uses(Refinement.Patience) || !hasAlwaysBeenWeak(this.link.neighbours, neighbour)
+  }
 
-override rescue(packet: Buffer, upstream: number, wasTried: boolean): void {
+  override rescue(packet: Buffer, upstream: number, wasTried: boolean): void {
     if (this.uses(Refinement.Salvage)) salvage(this, packet, upstream, wasTried)
     else resendIfOurs(this, packet)
   }

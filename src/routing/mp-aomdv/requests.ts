@@ -1,8 +1,30 @@
 // The first half of a discovery: a request floods out, and leaves paths back to its source.
 
 import { EVERYONE } from "../../wire/frame.js"
-import { Flag, hasFlag, Kind, labelOf, MAX_HOPS, originOf, setFlags, setLabel, setTtl, spendHop, targetOf, trailStart, ttlOf } from "../../wire/packets.js"
-import { budgetOf, hopsOf, REQUEST_BYTES, setAdvertisedHops, setBudget, setCost, setSequence } from "../adverts.js"
+import {
+  Flag,
+  hasFlag,
+  Kind,
+  labelOf,
+  MAX_HOPS,
+  originOf,
+  setFlags,
+  setLabel,
+  setTtl,
+  spendHop,
+  targetOf,
+  trailStart,
+  ttlOf,
+} from "../../wire/packets.js"
+import {
+  budgetOf,
+  hopsOf,
+  REQUEST_BYTES,
+  setAdvertisedHops,
+  setBudget,
+  setCost,
+  setSequence,
+} from "../adverts.js"
 import { HOP_COST } from "../mp.js"
 import type { Requests } from "../requests.js"
 import { NOT_ADVERTISED, primaryOf, type Routes } from "../routes.js"
@@ -78,7 +100,8 @@ function considerCopy(router: MpAomdv, copy: Buffer, from: number, neighbour: nu
   keepPathBack(router, copy, from, cost, isTarget)
   const isFirst = requests.copies(request) === 0
   // Repeats from nearer the source say nothing of who else has heard it.
-if (isFirst || (from !== originOf(copy) && hopsOf(copy) >= requests.hopLimit(request))) countCopy(requests, request)
+  if (isFirst || (from !== originOf(copy) && hopsOf(copy) >= requests.hopLimit(request)))
+    countCopy(requests, request)
   if (isFirst) {
     if (hasFlag(copy, Flag.Report)) router.stack.flooded(copy)
     if (!turns.book(copy, request, router.weigh(copy, cost, request))) turns.take(copy)

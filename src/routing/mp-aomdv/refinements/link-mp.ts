@@ -36,5 +36,5 @@ export function comingMargin(neighbours: Neighbours, neighbour: number): number 
 /** Such a link is chosen only for want of a better, and comes and goes with each fade. */
 export function hasAlwaysBeenWeak(neighbours: Neighbours, neighbour: number): boolean {
   const fadeMargin = neighbours.fadeMargin
-  return fadeMargin > 0 && neighbours.usual(neighbour) - neighbours.threshold < fadeMargin - (fadeMargin >> 2)
+  return fadeMargin > 0 && neighbours.usual(neighbour) - neighbours.threshold < fadeMargin
 }

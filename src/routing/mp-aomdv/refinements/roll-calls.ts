@@ -3,7 +3,18 @@
 
 import { CROWD } from "../../../link/neighbours.js"
 import { NOBODY } from "../../../wire/frame.js"
-import { Flag, idOf, isInTrail, MAX_HOPS, originOf, relayCount, setFlags, targetOf, ttlOf, withRelay } from "../../../wire/packets.js"
+import {
+  Flag,
+  idOf,
+  isInTrail,
+  MAX_HOPS,
+  originOf,
+  relayCount,
+  setFlags,
+  targetOf,
+  ttlOf,
+  withRelay,
+} from "../../../wire/packets.js"
 import { HOP_COST, MAX_COST } from "../../mp.js"
 import { relayAt } from "../../packets.js"
 import { primaryOf } from "../../routes.js"

@@ -3,7 +3,18 @@
 import { receiptFor } from "../../../messaging/packets.js"
 import { Reason } from "../../../wire/events.js"
 import { NOBODY } from "../../../wire/frame.js"
-import { addFlag, Flag, hasFlag, Kind, kindOf, originOf, setOrigin, spendHop, targetOf, ttlOf } from "../../../wire/packets.js"
+import {
+  addFlag,
+  Flag,
+  hasFlag,
+  Kind,
+  kindOf,
+  originOf,
+  setOrigin,
+  spendHop,
+  targetOf,
+  ttlOf,
+} from "../../../wire/packets.js"
 import { isReport } from "../../packets.js"
 import { primaryOf } from "../../routes.js"
 import { losePath, sendError } from "../breaks.js"
