@@ -13,7 +13,7 @@ import { HEALTH_EVERY_MS, type NextHop, packHealth } from "./pack.js"
 const SETTLE_MS = 300_000
 /** How often a node that is awake looks whether its next hop has gone. */
 const LOOK_MS = 5000
-/** A sensor's report that is due waits this long for a reading, whose frame it can share. */
+/** For this long after a reading, a report that nobody asked for waits to share the frame of the next. */
 const RIDE_WAIT_MS = 120_000
 const RELAY_JITTER_MS = 60
 
@@ -34,7 +34,8 @@ export class Health implements Service {
   private misses = 0
   /** Its loss prompts a report no more often than the clock does. */
   private mayAlertAt = 0
-  private hasReadings = false
+  /** Until then another reading is expected. */
+  private rideUntil = 0
 
   constructor(
     private readonly node: MeshNode,
@@ -78,18 +79,16 @@ export class Health implements Service {
     this.lookAt = context.after(LOOK_MS)
     if (isAsked) this.answerAt = this.lookAt
     const hops = this.nextHops()
-    const isOverdue = context.now >= this.dueAt + (this.hasReadings ? RIDE_WAIT_MS : 0)
     this.lookForToldHop(hops)
-    if (isAsked || (hops.length > 0 && (isOverdue || this.mustAlert()))) this.report(hops)
+    if (isAsked || (hops.length > 0 && context.now >= this.rideUntil && this.isDue())) this.report(hops)
   }
 
   private ride(): void {
     const context = this.node.context
     const hops = this.nextHops()
     if (context.settings.leaf) this.lookForToldHop(hops)
-    if (hops.length > 0 && (context.now >= this.dueAt || this.answerAt < Infinity || this.mustAlert()))
-      this.report(hops)
-    this.hasReadings = true
+    if (hops.length > 0 && (this.answerAt < Infinity || this.isDue())) this.report(hops)
+    this.rideUntil = context.now + RIDE_WAIT_MS
     this.keepLooking()
   }
 
@@ -110,6 +109,10 @@ export class Health implements Service {
     }
   }
 
+  private isDue(): boolean {
+    return this.node.context.now >= this.dueAt || this.mustAlert()
+  }
+
   private mustAlert(): boolean {
     return this.misses > 1 && this.node.context.now >= this.mayAlertAt
   }
@@ -125,7 +128,6 @@ export class Health implements Service {
     this.dueAt = context.now + HEALTH_EVERY_MS
     this.answerAt = Infinity
     this.misses = 0
-    this.hasReadings = false
   }
 
   private nextHops(): NextHop[] {
