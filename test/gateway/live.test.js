@@ -166,7 +166,7 @@ test("names and places follow the fleet file, and a mistake in it changes nothin
   const second = async () => (await everything(url)).nodes.find(node => node.id === 2)
   expect(await second()).toMatchObject({ name: "Well", place: { x: 0, y: expect.closeTo(111.2, 1) } })
   writeFileSync(fleet, "nodes: [")
-  await eventually(() => expect(notices.at(-1)).toContain("stay as they were"))
+  await eventually(() => expect(notices.join()).toContain("stay as they were"))
   expect((await second()).name).toBe("Well")
   writeFileSync(fleet, "version: 1\nnodes: [{ id: 2, name: Pump }]")
   await eventually(async () => expect((await second()).name).toBe("Pump"))

@@ -1,5 +1,5 @@
 import { Commands } from "./commands.js"
-import type { FeatureMaker } from "./feature.js"
+import type { FeatureMaker, GatewayCore, GatewayFeature } from "./feature.js"
 import { health } from "./health/health.js"
 import { Leaves } from "./leaves.js"
 import { messages } from "./messages.js"
@@ -15,9 +15,13 @@ export const FEATURES: FeatureMaker[] = [
   namedValues,
   reports,
   updates,
-  gateway => new Time(gateway),
-  gateway => new Leaves(gateway),
+  made(Time),
+  made(Leaves),
   // Last, since it takes every command that is left.
-  gateway => new Commands(gateway),
+  made(Commands),
   unknownForms,
 ]
+
+function made(Kind: new (gateway: GatewayCore) => GatewayFeature): FeatureMaker {
+  return gateway => new Kind(gateway)
+}

@@ -1,6 +1,6 @@
 // Who is expected in the mesh, by what name and where: from the fleet file, or from a simulation's scenario.
 
-import { existsSync, unwatchFile, watchFile } from "node:fs"
+import { existsSync, statSync } from "node:fs"
 import { InputError } from "../../files/errors.js"
 import { metresFrom } from "../../files/positions/earth.js"
 import { type Position, positionAt } from "../../sim/radio/mobility.js"
@@ -24,6 +24,9 @@ export class Roster {
   members = new Map<number, Member>()
   private readonly listeners: (() => void)[] = []
   private readonly file?: string
+  /** Of the file, just before it was last read. `fs.watchFile` would miss a change made before its own first look. */
+  private stamp = ""
+  private timer?: NodeJS.Timeout
 
   /** A simulation has no use for the fleet file that happens to be in the folder, unless it is named. */
   constructor(
@@ -41,19 +44,19 @@ export class Roster {
 
   /** Follows the fleet file, until `close`. A mistake in it leaves things as they were. */
   watch(notice: (text: string) => void): void {
-    if (this.file === undefined) return
-    watchFile(this.file, { interval: WATCH_MS, persistent: false }, () => {
+    this.timer = setInterval(() => {
+      if (stampOf(this.file) === this.stamp) return
       try {
         this.read()
       } catch (error) {
         return notice(`${(error as Error).message}; the names and places stay as they were`)
       }
       for (const listener of this.listeners) listener()
-    })
+    }, WATCH_MS)
   }
 
   close(): void {
-    if (this.file !== undefined) unwatchFile(this.file)
+    clearInterval(this.timer)
   }
 
   isRetired(node: number): boolean {
@@ -61,6 +64,7 @@ export class Roster {
   }
 
   private read(): void {
+    this.stamp = stampOf(this.file)
     const members = new Map<number, Member>()
     for (const { id, name, track } of this.scenario?.nodes ?? [])
       members.set(id, { name, place: track.length > 0 ? positionAt(track, 0) : undefined, expected: true })
@@ -78,6 +82,12 @@ export class Roster {
     }
     this.members = members
   }
+}
+
+function stampOf(file: string | undefined): string {
+  if (file === undefined || !existsSync(file)) return ""
+  const { ino, size, mtimeMs } = statSync(file, { throwIfNoEntry: false }) ?? {}
+  return `${ino} ${size} ${mtimeMs}`
 }
 
 /** Metres and degrees have no origin in common, so a file that has both is drawn by those that more nodes have. */

@@ -57,7 +57,7 @@ export const enum HelloAt {
   Channel = 8,
   End = 9,
   /** The sum of the board's `Feature`s. The first release's Hello ends before it. */
-  Offers = 9,
+  Offers = End,
   Extended = 11,
 }
 
