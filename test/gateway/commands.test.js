@@ -23,7 +23,8 @@ async function resultsOf(scenario, rounds, bytes = 3) {
     tick() {
       const nodes = rounds[line.simulation.now] ?? []
       if (nodes.length > 0) sentMs = gateway.now()
-      for (const node of nodes) gateway.command({ node, payload: Buffer.alloc(bytes) })
+      for (const node of nodes)
+        gateway.command({ node, payload: Buffer.alloc(bytes.call ? bytes(node) : bytes) })
     },
   })
   const gateway = new Gateway(new Board(line, ProgramKind.Gateway), outlet, {
@@ -58,6 +59,13 @@ test.each([
     expect(new Set(dead.map(node => results.get(node).error))).toEqual(new Set(["noRoute"]))
   },
 )
+
+test("nor do short commands for dead nodes keep out the longest for a live one", async () => {
+  const results = await resultsOf({ duration: 6, links: linksTo(LIVE) }, { 2: [...from(101, 8), 2] }, node =>
+    node === 2 ? 4096 : 3,
+  )
+  expect(results.get(2).error).toBeUndefined()
+})
 
 test("a board that is flooded with messages, long and short, still takes long commands, and keeps its heap", async () => {
   const flows = [

@@ -32,7 +32,7 @@ function joinLongCommands(mesh: Mesh, host: Host): void {
   let joining: Buffer
   const release = (payload: Buffer): void => {
     reserve.release(payload)
-    pool.give(payload.length)
+    pool.give(chargeFor(payload.length))
   }
   const abandon = (): void => {
     if (joining) release(joining)
@@ -48,8 +48,8 @@ function joinLongCommands(mesh: Mesh, host: Host): void {
       const size = part.length - CommandPartAt.Bytes
       if (offset === 0) {
         abandon()
-        if (pool.canSpare(length + SENDING_BYTES)) joining = reserve.take(length)
-        if (joining) pool.take(length)
+        if (pool.canSpare(chargeFor(length) + SENDING_BYTES)) joining = reserve.take(length)
+        if (joining) pool.take(chargeFor(length))
         else tell(NO_ROOM)
       }
       const payload = joining
@@ -63,6 +63,11 @@ function joinLongCommands(mesh: Mesh, host: Host): void {
       })
     },
   })
+}
+
+/** In full, the longest would not fit the pool beside the few commands that wait for dead nodes. */
+function chargeFor(length: number): number {
+  return length - (length >> 2)
 }
 
 /** With no fiber, which would take as much heap again as the command. The host does any waiting for room. */
