@@ -162,7 +162,13 @@ describe("a mesh under the model", () => {
   })
 
   test("is slower on a slower chip", () => {
-    const delayWith = radio => simulate(defineScenario({ ...keys, engine: "native", radio })).medianDelayMs
+    const quiet = {
+      duration: 6,
+      engine: "native",
+      links: chain([1, 2, 3, 4]),
+      flows: { from: 1, to: 4, rate: 5 },
+    }
+    const delayWith = radio => simulate(defineScenario({ ...quiet, radio })).medianDelayMs
     expect(delayWith({ allocationUs: 200 })).toBeGreaterThan(1.5 * delayWith({}))
   })
 })

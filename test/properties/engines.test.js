@@ -57,7 +57,7 @@ describe.each(Object.keys(PROTOCOLS))("%s", protocol => {
 test("the VM's floating point gives the same link MP as Node's, for every RSSI", () => {
   const program = packagePath("test", "properties", "link-costs.ts")
   const lines = []
-  const scenario = defineScenario({ duration: 10, nodes: [{ id: 1, x: 0, y: 0, program }] })
+  const scenario = defineScenario({ duration: 10, cpu: "none", nodes: [{ id: 1, x: 0, y: 0, program }] })
   new Simulation(scenario, { onEvent: event => event.type === "console" && lines.push(event.line) }).run()
 
   const expected = []
