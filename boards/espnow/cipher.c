@@ -1,6 +1,6 @@
 // The runtime's AES-256-CCM, on the chip's AES engine.
 //
-// mbedtls_ccm would set the engine up anew for each block: a lock, the key, and DMA descriptors from the heap.
+// mbedtls_ccm would set the engine up anew for each block: a lock, the key, DMA descriptors from the heap.
 // CCM is a CBC pass for the tag and a CTR pass for the text (RFC 3610), so two calls do a whole frame.
 
 #include <string.h>
@@ -44,9 +44,10 @@ static bool authenticate(const uint8_t *nonce, unsigned tag_bytes, size_t size) 
     size_t bytes = bytes_with_first_block(size);
     fill_block(plain.first, (tag_bytes - 2) / 2 * 8, nonce, size);
     memset(plain.text + size, 0, bytes - BLOCK - size);
-    if (mbedtls_aes_crypt_cbc(&aes, MBEDTLS_AES_ENCRYPT, bytes, chain, (uint8_t *)&plain, (uint8_t *)&chained))
+    uint8_t *output = (uint8_t *)&chained;
+    if (mbedtls_aes_crypt_cbc(&aes, MBEDTLS_AES_ENCRYPT, bytes, chain, (uint8_t *)&plain, output))
         return false;
-    memcpy(plain.first, (uint8_t *)&chained + bytes - BLOCK, BLOCK);
+    memcpy(plain.first, output + bytes - BLOCK, BLOCK);
     return true;
 }
 

@@ -53,7 +53,8 @@ void mp_filter_set(const mp_filter_config_t *config) {
     mp_store(&sender_gap_ms, config->sender_gap_ms);
     mp_store(&sample_gap_ms, config->sample_gap_ms);
     mp_store(&answer_window_ms, config->answer_window_ms);
-    mp_store(&layout, config->from_offset | (uint32_t)config->to_offset << 8 | (uint32_t)config->own_id << 16);
+    mp_store(&layout,
+             config->from_offset | (uint32_t)config->to_offset << 8 | (uint32_t)config->own_id << 16);
     mp_store(&is_set, true);
 }
 
@@ -104,5 +105,6 @@ bool mp_filter_admit(const uint8_t *payload, size_t size, bool frames_waiting, u
     uint32_t to = get_u16(payload + to_offset_in(word));
     if (to == own_id_in(word) || to == EVERYONE)
         return true;
-    return from == own_id_in(word) || is_awaited(from, now_ms) || (!frames_waiting && take_sample(from, now_ms));
+    return from == own_id_in(word) || is_awaited(from, now_ms) ||
+           (!frames_waiting && take_sample(from, now_ms));
 }

@@ -10,7 +10,8 @@ enum { MP_INBOX_FRAMES = 16 };
 // For the Wi-Fi task.
 void mp_inbox_put(const uint8_t mac[MP_MAC_BYTES], int8_t rssi_dbm, const uint8_t *payload, size_t size);
 
-// The oldest frame, which stays valid until mp_inbox_pop; NULL if there is none. The Wi-Fi task may ask which.
+// The oldest frame, which stays valid until mp_inbox_pop; NULL if there is none.
+// The Wi-Fi task may ask too, only to learn whether there is one.
 const mp_frame_t *mp_inbox_peek(void);
 void mp_inbox_pop(void);
 

@@ -28,7 +28,8 @@ static void swap_red_and_green(uint8_t *packet) {
 // wrapped, since its caller's file has a weak definition of it, so the colours are swapped on their way in.
 int __wrap_jd_status_handle_packet(uint8_t *packet) {
     bool swap = get_u16(packet + PACKET_COMMAND) == SET_STATUS_LIGHT &&
-                packet[PACKET_SIZE] >= SET_STATUS_LIGHT_BYTES && dcfg_get_i32("led.type", 0) == LED_TYPE_WS2812;
+                packet[PACKET_SIZE] >= SET_STATUS_LIGHT_BYTES &&
+                dcfg_get_i32("led.type", 0) == LED_TYPE_WS2812;
     if (swap)
         swap_red_and_green(packet);
     int handled = __real_jd_status_handle_packet(packet);

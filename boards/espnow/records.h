@@ -26,7 +26,8 @@ enum {
 
 // Offsets from a record's first byte.
 enum { AT_LENGTH = 0, AT_TYPE = 2 };
-enum { OPEN_VERSION = 3, OPEN_CREDITS = 4, OPEN_TX_POWER = 5, OPEN_FLAGS = 6, OPEN_NODE_ID = 7, OPEN_END = 9 };
+enum { OPEN_VERSION = 3, OPEN_CREDITS = 4, OPEN_TX_POWER = 5, OPEN_FLAGS = 6 };
+enum { OPEN_NODE_ID = 7, OPEN_END = 9 };
 enum { SEND_TAG = 3, SEND_MAC = 4, SEND_PAYLOAD = 10 };
 enum { CREDIT_COUNT = 3, CREDIT_END = 4 };
 enum { FILTER_FROM_OFFSET = 3, FILTER_TO_OFFSET = 4, FILTER_SENDER_GAP = 5, FILTER_SAMPLE_GAP = 7 };

@@ -17,7 +17,7 @@ enum {
 
 static uint32_t stop_chip(uint32_t ms) {
     mp_led_darken();
-    // The watchdog restarts the board after 5 s. Its clock should stop with the chip, but nothing promises so.
+    // The watchdog restarts the board after 5 s. Its clock should stop with the chip, but is not known to.
     bool watched = esp_task_wdt_delete(NULL) == ESP_OK;
     uint32_t from_ms = mp_now_ms();
     if (esp_sleep_enable_timer_wakeup((uint64_t)ms * 1000) == ESP_OK)

@@ -18,7 +18,8 @@ const uint8_t *mp_transmitter_mac(void);
 bool mp_transmitter_send(const uint8_t mac[MP_MAC_BYTES], const uint8_t *payload, size_t size,
                          uint32_t now_ms);
 
-// Returns true, once, when the frame in hand has its outcome. `took_ms` leaves out a wait for the radio to start.
+// Returns true, once, when the frame in hand has its outcome.
+// `took_ms` leaves out a wait for the radio to start.
 bool mp_transmitter_take_outcome(mp_outcome_t *outcome, uint32_t *took_ms, uint32_t *at_ms);
 
 // Whether no frame is in hand.

@@ -12,10 +12,17 @@ const hex = text => Buffer.from(text.replaceAll(" ", ""), "hex")
 const OPEN_2 = hex("0700 01 01 08 00 00 0200")
 
 /** Node 2 is for the test's clients to play. Node 1 keeps sending to 3, and 2's own flow is `offered`. */
-async function runningBench({ offered = [], events = [] } = {}) {
+async function runningBench({ offered = [], ...more } = {}) {
   const links = [2, 3].map(to => ({ from: 1, to }))
   const flows = [{ from: 1, to: 3, start: 0, interval: 0.05 }, ...offered]
-  const scenario = defineScenario({ duration: 170, engine: "native", encrypted: false, links, flows, events })
+  const scenario = defineScenario({
+    duration: 170,
+    engine: "native",
+    encrypted: false,
+    links,
+    flows,
+    ...more,
+  })
   const seen = { notices: [], delivered: 0 }
   const bench = new Bench(scenario, {
     ids: [2],
@@ -93,7 +100,11 @@ test("the bench drops a board that floods it", async () => {
 })
 
 test("the bench drops a board that has stopped reading", async () => {
-  const bench = await runningBench({ offered: [{ from: 2, to: 1, start: 0, interval: 0.001, bytes: 4096 }] })
+  // Under a modelled CPU, offers stop before they can fill the system's buffers.
+  const bench = await runningBench({
+    cpu: "none",
+    offered: [{ from: 2, to: 1, start: 0, interval: 0.001, bytes: 4096 }],
+  })
   ;(await bench.join()).pause()
   await bench.notice(/stopped reading/)
   await bench.stillDelivers()

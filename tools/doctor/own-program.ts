@@ -36,8 +36,8 @@ interface Candidate {
 }
 
 /**
- * The program with that hash, if it is the given one, the one in the board's entry in the fleet file, or a stock one. After
- * an examination that broke off, the board still has the doctor's, and should have one of the first two.
+ * The program with that hash, if it is the given one, the fleet file's for this board, or a stock one.
+ * After an examination that broke off, the board still has the doctor's, and should have one of the first two.
  */
 export function findOwnProgram(
   hash: string,

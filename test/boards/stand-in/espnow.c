@@ -205,7 +205,8 @@ esp_err_t esp_now_add_peer(const esp_now_peer_info_t *peer) {
 }
 
 esp_err_t esp_now_del_peer(const uint8_t *mac) {
-    stand_in_rule(!wifi.in_flight || memcmp(mac, wifi.in_flight_to, 6) != 0, "keep the peer of a frame in flight");
+    stand_in_rule(!wifi.in_flight || memcmp(mac, wifi.in_flight_to, 6) != 0,
+                  "keep the peer of a frame in flight");
     esp_now_peer_info_t *peer = find_peer(mac);
     if (!peer)
         return espnow.on ? ESP_ERR_ESPNOW_NOT_FOUND : ESP_ERR_ESPNOW_NOT_INIT;
@@ -272,8 +273,8 @@ void stand_in_hear(const uint8_t mac[6], int rssi_dbm, const uint8_t *payload, s
 
 void stand_in_print_state(void) {
     bool long_range = wifi.rate == WIFI_PHY_RATE_LORA_250K;
-    printf("state {\"espnow\":%d,\"channel\":%d,\"txPowerQdbm\":%d,\"powerSave\":%d,", espnow.on, wifi.channel,
-           wifi.tx_power_qdbm, wifi.power_save != WIFI_PS_NONE);
+    printf("state {\"espnow\":%d,\"channel\":%d,\"txPowerQdbm\":%d,\"powerSave\":%d,", espnow.on,
+           wifi.channel, wifi.tx_power_qdbm, wifi.power_save != WIFI_PS_NONE);
     printf("\"wifi\":%d,", wifi.started);
     printf("\"protocols\":%d,\"longRange\":%d,\"restarts\":%d,\"peers\":[", wifi.protocols, long_range,
            wifi.restarts);
