@@ -1,5 +1,5 @@
-// The native engine's table of costs. `npm run bench -- native-costs` judges it against the VM, and
-// `npm run bench -- derive-costs` writes it anew, as it should be after any change to the speed of src/.
+// The native engine's table of costs. `npm run benchmark -- native-costs` judges it against the VM, and
+// `npm run benchmark -- derive-costs` writes it anew, as it should be after any change to the speed of src/.
 
 import { writeFileSync } from "node:fs"
 import { packagePath } from "../../files/package.js"
@@ -75,7 +75,7 @@ function sourceOf(table: Map<string, number[]>): string {
   })
   return [
     "// The steps and allocations that a VM spends on each deed of a node, as native-meter.ts names them.",
-    "// `npm run bench -- derive-costs` writes this file. Deeds that come together share their cost unevenly.",
+    "// `npm run benchmark -- derive-costs` writes this file. Deeds that come together share their cost unevenly.",
     "",
     "export const NATIVE_COSTS: Record<string, [number, number] | undefined> = {",
     ...entries,

@@ -1,5 +1,5 @@
 // The steps and allocations that a VM spends on each deed of a node, as native-meter.ts names them.
-// `npm run bench -- derive-costs` writes this file. Deeds that come together share their cost unevenly.
+// `npm run benchmark -- derive-costs` writes this file. Deeds that come together share their cost unevenly.
 
 export const NATIVE_COSTS: Record<string, [number, number] | undefined> = {
   chunk: [137.26, 5.31],
