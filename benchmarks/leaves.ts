@@ -1,7 +1,7 @@
 // Forty sleeping leaves report an SHT30 once a minute through ten relays, encrypted, on real VMs under the CPU model.
 
 import type { Board } from "../sim/board/board.js"
-import { defineScenario, type ScenarioInput, Simulation } from "../sim/index.js"
+import { defineScenario, type ScenarioInput, Simulation, type Summary } from "../sim/index.js"
 import { US_PER_S } from "../sim/scheduler.js"
 import { type Benchmark, mean, median, printTable, verdict } from "./table.js"
 
@@ -54,7 +54,18 @@ export function leafField(seconds: number, leaves: number): ScenarioInput {
   }
 }
 
-export function measureLeaves(seconds: number, leafCount: number, seed = 1) {
+export interface LeafFigures {
+  summary: Summary
+  taken: number
+  delaysS: number[]
+  floods: number
+  /** For each leaf, each of its wakes. */
+  wakesMc: number[][]
+  leafMa: number[]
+  orphanMa: number
+}
+
+export function measureLeaves(seconds: number, leafCount: number, seed = 1): LeafFigures {
   const simulation = new Simulation(defineScenario(leafField(seconds, leafCount), { seed }))
   const leaves = [...simulation.boards.values()].filter(
     ({ spec }) => spec.id >= FIRST_LEAF && spec.id !== ORPHAN,
@@ -81,7 +92,6 @@ export function measureLeaves(seconds: number, leafCount: number, seed = 1) {
     taken,
     delaysS: delaysS.sort((a, b) => a - b),
     floods,
-    /** For each leaf, each of its wakes. */
     wakesMc,
     leafMa: leaves.map(({ spec }) => currentOf(spec.id)),
     orphanMa: currentOf(ORPHAN),

@@ -3,7 +3,16 @@ duration: 600
 
 nodes:
   - { id: 0, name: sink, x: 0, y: 0, settings: { role: sink } }
-  - { generate: grid, firstId: 1, columns: 1, rows: 2, spacing: 60, x: 150, y: -30, settings: { role: relay } }
+  - {
+      generate: grid,
+      firstId: 1,
+      columns: 1,
+      rows: 2,
+      spacing: 60,
+      x: 150,
+      y: -30,
+      settings: { role: relay },
+    }
   - generate: grid
     firstId: 3
     columns: 1

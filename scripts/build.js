@@ -48,7 +48,10 @@ async function build() {
   const esbuild = await import("esbuild")
   await esbuild.build({
     absWorkingDir: root,
-    entryPoints: ["run", "plan", "sweep", "live"].map(page => ({ in: `tools/viewer/${page}/main.ts`, out: page })),
+    entryPoints: ["run", "plan", "sweep", "live"].map(page => ({
+      in: `tools/viewer/${page}/main.ts`,
+      out: page,
+    })),
     outdir: "dist/viewer",
     bundle: true,
     minify: true,

@@ -35,7 +35,7 @@ export const enum Note {
   Neighbour = 15,
   Count = 16,
   /** Not counted from here on. boot, number, Form; the bytes are a reading that has entered the backlog. */
-  Taken = 16,
+  Taken = Count,
   /** boot, number, Reason or 0 for confirmed. The readings below that number have left the backlog. */
   Forgotten = 17,
   /** the first number that was news or -1, milliseconds to add to the ages; the bytes are a batch that is safe. */

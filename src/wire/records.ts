@@ -111,7 +111,7 @@ export const enum ReadyAt {
   Mac = 8,
   End = 14,
   /** 16 bits of `Capability`. The first release's bridge ends before them. */
-  Capabilities = 14,
+  Capabilities = End,
   Extended = 16,
 }
 
@@ -135,7 +135,7 @@ export const enum SentAt {
   Outcome = 4,
   End = 5,
   /** With `Capability.Hold`, 16 bits each, in ms: from the Send to its outcome, and from then to this record. */
-  Took = 5,
+  Took = End,
   Held = 7,
   Extended = 9,
 }

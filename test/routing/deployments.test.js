@@ -27,7 +27,7 @@ describe("dead nodes delay nobody else", () => {
     network.runUntil(4)
     const seek = targets =>
       network.board(0).firmware.act(({ router }) => targets.forEach(id => router.discovery.seek(id)))
-    for (const _ of range(0, 40)) {
+    for (let round = 0; round < 40; round++) {
       seek(range(1, 30).map(i => 100 * i))
       network.runFor(0.2)
     }

@@ -6,8 +6,8 @@ import { ADVERT_BYTES, sequenceOf } from "../adverts.js"
 import { MAX_REPLIES } from "../requests.js"
 import { primaryOf } from "../routes.js"
 import { isNewer, nextSequence } from "../sequence.js"
+import { advertise } from "./advertising.js"
 import type { MpAomdv } from "./mp-aomdv.js"
-import { advertise } from "./requests.js"
 
 // The destination. Only it replies, since a relay cannot know whether its path is disjoint from the others.
 

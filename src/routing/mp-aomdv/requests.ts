@@ -9,26 +9,18 @@ import {
   MAX_HOPS,
   originOf,
   setFlags,
-  setLabel,
   setTtl,
   spendHop,
   targetOf,
   trailStart,
   ttlOf,
 } from "../../wire/packets.js"
-import {
-  budgetOf,
-  hopsOf,
-  REQUEST_BYTES,
-  setAdvertisedHops,
-  setBudget,
-  setCost,
-  setSequence,
-} from "../adverts.js"
+import { budgetOf, hopsOf, REQUEST_BYTES, setBudget } from "../adverts.js"
 import { HOP_COST } from "../mp.js"
 import type { Requests } from "../requests.js"
-import { NOT_ADVERTISED, primaryOf, type Routes } from "../routes.js"
+import { primaryOf } from "../routes.js"
 import { nextSequence } from "../sequence.js"
+import { advertise } from "./advertising.js"
 import type { MpAomdv } from "./mp-aomdv.js"
 import { replyAlongFreePaths } from "./replies.js"
 
@@ -144,21 +136,4 @@ export function relayRequest(router: MpAomdv, copy: Buffer, request: number, to:
   advertise(router.routes, copy, back, primaryOf(back))
   router.requests.setRelayedLabel(request, labelOf(copy))
   router.queue.add(to, copy, 0)
-}
-
-/** Rewrites a Request or Reply to offer our own `path`. */
-export function advertise(routes: Routes, advert: Buffer, route: number, path: number): void {
-  setSequence(advert, routes.sequence(route))
-  setCost(advert, routes.cost(path))
-  setLabel(advert, routes.label(path))
-  if (routes.advertised(route) === NOT_ADVERTISED) fixHopCount(routes, route, routes.hops(path))
-  setAdvertisedHops(advert, routes.advertised(route))
-}
-
-/** Others will count on the hop count that we first tell, so paths that it does not keep free of loops must go. */
-export function fixHopCount(routes: Routes, route: number, hops: number): void {
-  routes.setAdvertised(route, hops)
-  for (let path = routes.before(routes.end(route)); path >= primaryOf(route); path = routes.before(path)) {
-    if (!routes.isLoopFree(route, routes.nextHop(path), routes.hops(path))) routes.remove(route, path)
-  }
 }

@@ -9,7 +9,8 @@ import { advertisedHopsOf, costOf } from "../../adverts.js"
 import { FADING_COST, HOP_COST } from "../../mp.js"
 import { MAX_PATHS, NOT_ADVERTISED, primaryOf } from "../../routes.js"
 import type { MpAomdv } from "../mp-aomdv.js"
-import { fixHopCount, GATHER_MS, JITTER_MS, relayRequest } from "../requests.js"
+import { fixHopCount } from "../advertising.js"
+import { GATHER_MS, JITTER_MS, relayRequest } from "../requests.js"
 import { isRollCall } from "./roll-calls.js"
 
 /** Longer than a frame usually waits for the air, so that a copy with fewer hops comes first. */
