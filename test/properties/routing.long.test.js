@@ -95,7 +95,8 @@ describe("the properties catch a broken rule", () => {
 
   test("replies that cross the same link", () => {
     vi.spyOn(Requests.prototype, "isSpent").mockImplementation(function () {
-      return this.context.random(2) === 0
+      // It is asked twice of each path, so about half seem free.
+      return this.context.random(4) === 0
     })
     // A route forgets, as it takes a path, that its next hops must differ.
     const { offer, pathWith } = Routes.prototype
