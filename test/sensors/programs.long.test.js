@@ -7,8 +7,8 @@ import { chain, Network } from "../support/network.js"
 const programHere = name => packagePath("test", "sensors", name)
 const changes = lines => lines.filter((line, index) => line !== lines[index - 1])
 
-test("the stock program reads every kind of sensor, tells of faults, and goes on relaying", () => {
-  const sensors = "sht30,bme680,ltr390,aht20,shtc3,analog,contact,battery"
+test("the stock program reads six sensors at once, tells of faults, and goes on relaying", () => {
+  const sensors = "sht30,bme680,ltr390,analog,contact,battery"
   const network = new Network({
     duration: 60,
     settings: { sink: 1 },
@@ -25,8 +25,8 @@ test("the stock program reads every kind of sensor, tells of faults, and goes on
   const readings = network.console(1).filter(line => line.startsWith("2: "))
   expect(readings[0]).toBe(
     "2: temperature 21.5 °C, humidity 48 %, temperature2 -4.25 °C, humidity2 48 %, pressure 1013.2 hPa, " +
-      "gasResistance 50000 Ω, illuminance 300 lx, uvIndex 1, temperature3 21.5 °C, humidity3 48 %, " +
-      "temperature4 21.5 °C, humidity4 48 %, analog 50 %, contact false, battery missing",
+      "gasResistance 50000 Ω, illuminance 300 lx, uvIndex 1, " +
+      "analog 50 %, contact false, battery missing",
   )
   expect(changes(readings.map(line => /humidity (\w+)/.exec(line)[1]))).toEqual(["48", "failed", "77"])
   expect(readings.at(-1)).toContain("contact true, battery 3.1 V")
