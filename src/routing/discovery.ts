@@ -11,8 +11,10 @@ import { Searches } from "./searches.js"
  * half, so that destinations which are gone do not hold up a new search.
  */
 const REQUEST_BURST = 10
-/** A destination that has not answered this many attempts is taken to be gone, if its packets' room is wanted. */
+/** A destination that has not answered this many attempts is taken to be gone. */
 const HOPELESS_ATTEMPTS = 3
+/** Until then its packets outstay their time, in steps of this, since its search may only be waiting behind others. */
+const REPRIEVE_MS = 500
 
 /** When to ask for routes, and the packets that wait for them. */
 export class Discovery {
@@ -62,11 +64,9 @@ export class Discovery {
 
   /** Gives up the oldest packets whose destinations seem to be gone, until there is room for another. */
   dropHopeless(): void {
-    const { held, searches } = this
+    const held = this.held
     for (let i = 0; i < held.length && !this.canHold(); i++) {
-      const search = searches.toward(targetOf(held[i]))
-      if (!search || searches.attempts(search) > HOPELESS_ATTEMPTS)
-        this.context.drop(this.take(i--), Reason.NoRoute)
+      if (this.seemsGone(targetOf(held[i]))) this.context.drop(this.take(i--), Reason.NoRoute)
     }
   }
 
@@ -86,7 +86,10 @@ export class Discovery {
 
   tick(): void {
     const { context, searches } = this
-    while (this.held.length > 0 && context.due(this.heldUntil[0])) context.drop(this.take(0), Reason.NoRoute)
+    while (this.held.length > 0 && context.due(this.heldUntil[0])) {
+      if (this.seemsGone(targetOf(this.held[0]))) context.drop(this.take(0), Reason.NoRoute)
+      else this.heldUntil[0] = context.after(REPRIEVE_MS)
+    }
     if (!context.due(this.dueAt)) return
     this.dueAt = Infinity
     for (let search = searches.following(0); search; search = searches.following(search)) {
@@ -148,6 +151,11 @@ export class Discovery {
       if (isFound) this.router.forward(this.take(index), this.context.id)
       else this.context.drop(this.take(index), Reason.NoRoute)
     }
+  }
+
+  private seemsGone(target: number): boolean {
+    const search = this.searches.toward(target)
+    return !search || this.searches.attempts(search) > HOPELESS_ATTEMPTS
   }
 
   private firstHeld(target: number): number {
