@@ -44,7 +44,7 @@ export interface SendPolicy {
 export class SendQueue {
   readonly capacity: number
   readonly pool: Pool
-  /** Room taken, also by the packets that the router holds while it looks for a route. */
+  /** Places taken. A packet that waits for a route takes room in the pool, and no place. */
   frames = 0
   /** After `next` has found nothing: when to ask again. */
   wakeAt = Infinity
@@ -76,12 +76,6 @@ export class SendQueue {
   /** Whether there is nothing here but `outgoing`, which has been tried or is null. */
   holdsOnly(outgoing: Outgoing | null): boolean {
     return !this.waiting && this.tried === outgoing && (!outgoing || !outgoing.next)
-  }
-
-  /** Takes (1) or gives back (-1) one packet's room. */
-  account(packet: Buffer, sign: number): void {
-    this.frames += sign
-    this.pool.take(sign * packetBytes(packet.length))
   }
 
   /** When full, a routing packet pushes out the newest message that we relay; any other is dropped, unless it is ours. */
@@ -231,7 +225,8 @@ export class SendQueue {
   /** Takes out a packet that is still waiting. Its `next` is left as it is. */
   private withdraw(outgoing: Outgoing): Buffer {
     this.waiting = without(this.waiting as Outgoing, outgoing)
-    this.account(outgoing.packet, -1)
+    this.frames--
+    this.pool.take(-packetBytes(outgoing.packet.length))
     return outgoing.packet
   }
 }

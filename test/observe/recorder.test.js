@@ -38,7 +38,8 @@ test("recording changes nothing, and its sums are the summary's", () => {
 test.each(["mp-aomdv", "aodv", "aomdv"])(
   "the replay of %s has the next hops that the nodes had",
   protocol => {
-    const { simulation, finish } = recording({ ...BUSY_FIELD, duration: 40, protocol })
+    // Under the CPU model, a table that is read in the middle of a turn is ahead of the replay.
+    const { simulation, finish } = recording({ ...BUSY_FIELD, duration: 40, protocol, cpu: "none" })
     const truths = []
     for (let time = 3.3; time < 40; time += 1.7) {
       simulation.runUntil(time)
