@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises"
 import { afterEach } from "vitest"
 import "../../sim/board/engine/buffer-methods.js"
 
-// Simulations are synchronous. A worker that never yields misses the runner's replies, and times out.
+// Simulations are synchronous. A worker that never yields reports no progress.
 afterEach(() => setImmediate())
 
 // A test must never find a gateway that its user is running.
