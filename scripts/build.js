@@ -40,7 +40,8 @@ if (process.exitCode) process.exit()
 async function build() {
   rmSync(stamp, { force: true })
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc")
-  if (spawnSync(process.execPath, [tsc], { cwd: root, stdio: ["ignore", 2, 2] }).status !== 0) {
+  // Checking the types would double the time, and `npm run typecheck` does it.
+  if (spawnSync(process.execPath, [tsc, "--noCheck"], { cwd: root, stdio: ["ignore", 2, 2] }).status !== 0) {
     process.exitCode = 1
     return
   }

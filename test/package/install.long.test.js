@@ -29,7 +29,6 @@ const env = {
 /** Returns a function that runs a command in `cwd`, expects success and gives its output. */
 function shellIn(context, cwd) {
   return async (command, ...args) => {
-    // An install can take minutes, and a worker that blocks for one is taken for dead.
     const ended = await promisify(execFile)(command, args, { cwd, env }).catch(failure => failure)
     const { stdout, stderr } = ended
     const status = ended instanceof Error ? (ended.code ?? ended.signal) : 0
@@ -101,10 +100,9 @@ test.for([
   await run(process.execPath, packagePath("node_modules", "typescript", "bin", "tsc"), ...options, "typed.ts")
 })
 
-// Each of these installs and builds everything once more.
+// Each of these installs and builds everything once more. `npm test` sets up as `npm start` does.
 test.runIf(process.env.CI).for([
   ["npm start", [["npm", "start"]]],
-  ["npm test", [["npm", "test", "--", "test/files/csv-cell"]]],
   [
     "the bin file, after npm ci --ignore-scripts",
     [
