@@ -25,7 +25,7 @@ export function devicescriptPath(file = "devicescript"): string {
   return join(dirname(manifest), file)
 }
 
-export function vmBinary(): Buffer {
+export function vmBinary(): Buffer<ArrayBuffer> {
   const bundle = readFileSync(devicescriptPath("built/devicescript-cli.cjs"))
   const start = bundle.indexOf(URL_START + WASM_START)
   if (start < 0) throw new RunError("the installed @devicescript/cli holds no WebAssembly VM; reinstall it")

@@ -72,7 +72,7 @@ export class Vm {
     const module = options.module ?? (installed ??= new WebAssembly.Module(vmBinary()))
     const imports = this.imports(host, options)
     const instance = new WebAssembly.Instance(module, { env: imports, wasi_snapshot_preview1: imports })
-    const exports = (this.exports = instance.exports as Exports)
+    const exports = (this.exports = instance.exports as unknown as Exports)
     this.memory = Buffer.from(exports.memory.buffer)
     exports.emscripten_stack_init()
     exports.__wasm_call_ctors()
@@ -122,7 +122,10 @@ export class Vm {
     return status === 0
   }
 
-  private imports(host: VmHost, { flash, flashBytes }: VmOptions): object {
+  private imports(
+    host: VmHost,
+    { flash, flashBytes }: VmOptions,
+  ): Record<string, (...args: never[]) => unknown> {
     const copy = (at: number, bytes: number): Buffer => {
       const result = Buffer.allocUnsafe(bytes)
       this.memory.copy(result, 0, at, at + bytes)
