@@ -13,7 +13,7 @@ export const UPDATES = [
   { name: "a third that fails", storeOf: veteran, old: OLD, isSound: false },
 ]
 
-/** With a test's context, the bridge's slots go through it too. */
+/** With a test's context, the bridge's slots go through it too. Each boot is then a process, so the tears take turns. */
 export function cutEachWrite({ storeOf, old, isSound }, context) {
   const store = storeOf()
   const release = releaseOf(NEW, 103)
@@ -22,8 +22,9 @@ export function cutEachWrite({ storeOf, old, isSound }, context) {
   // An erase and a write for the label and each of two pages; then three marks.
   expect(uncut.writes).toBe(9)
 
+  const tears = Object.keys(TEARS)
   for (let after = 0; after < uncut.writes; after++) {
-    for (const tear of Object.keys(TEARS)) {
+    for (const tear of context ? [tears[after % tears.length]] : tears) {
       const rig = new Rig(store, context)
       expect(() => runUpdate(rig, release, isSound, { after, tear })).toThrow(PowerCut)
       rig.boot()
