@@ -100,9 +100,10 @@ test.for([
   await run(process.execPath, packagePath("node_modules", "typescript", "bin", "tsc"), ...options, "typed.ts")
 })
 
-// Each of these installs and builds everything once more. `npm test` sets up as `npm start` does.
+// Each of these installs and builds everything once more.
 test.runIf(process.env.CI).for([
   ["npm start", [["npm", "start"]]],
+  ["npm test", [["npm", "test", "--", "test/files/csv-cell"]]],
   [
     "the bin file, after npm ci --ignore-scripts",
     [
