@@ -8,7 +8,7 @@ import { copyOf, newBuffer, removeAt } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { EVERYONE, FrameAt, NONCE_BYTES, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
 import { counterOf, HeardAt, receiverOf, senderOf } from "../wire/heard.js"
-import { EchoAt, GreetingAt, HopAt, Kind, kindOf, originOf, Wants } from "../wire/packets.js"
+import { EchoAt, GreetingAt, HopAt, Kind, kindOf, originOf, targetOf, Wants } from "../wire/packets.js"
 import type { Context } from "./context.js"
 import { CROWD, NeighbourAt, type Neighbours, PARTNER_BONUS_MS } from "./neighbours.js"
 
@@ -125,15 +125,21 @@ export class Guard {
     if (overheard) return false
     // A full table must keep the row until the sender tries again, which in unicast mode takes seconds.
     if (receiverOf(record) === this.context.id) this.neighbours.keep(row, this.context.now + PARTNER_BONUS_MS)
-    const wary = this.fruitless > MAX_FRUITLESS && this.context.now - this.greetedAt < ANNOUNCE_GAP_MS
+    const isForAll = receiverOf(record) === EVERYONE
     // In a crowd, others pass on the same flood.
-    const isSpare =
-      this.neighbours.met > CROWD && receiverOf(record) === EVERYONE && originOf(packet) !== senderOf(record)
-    if (isSpare) this.echo(record, Wants.Eventually, LEISURE_MS)
-    else this.echo(record, Wants.Promptly, wary ? LEISURE_MS : PROMPT_MS)
+    if (isForAll && this.neighbours.met > CROWD && originOf(packet) !== senderOf(record))
+      this.echo(record, Wants.Eventually, LEISURE_MS)
+    else this.echo(record, Wants.Promptly, this.promptMs(isForAll && targetOf(packet) !== this.context.id))
     // The duplicate window would stop a recording of a message, but nothing would stop one of a beacon.
     if (kind !== Kind.Beacon) this.hold(record, packet)
     return false
+  }
+
+  /** `mayClash` if others, whom we may not hear, have the same cause to greet. */
+  private promptMs(mayClash: boolean): number {
+    const fruitless = this.context.now - this.greetedAt < ANNOUNCE_GAP_MS ? this.fruitless : 0
+    if (fruitless > MAX_FRUITLESS) return LEISURE_MS
+    return mayClash ? Math.min(PROMPT_MS << fruitless, LEISURE_MS) : PROMPT_MS
   }
 
   /** Keeps the record, with its packet in the clear in place of the sealed one. */

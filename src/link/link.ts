@@ -126,6 +126,7 @@ export class Link implements GuardedLink {
     if (from === id) return this.context.noteConflict(id)
     this.neighbours.heard(row, record, forUs)
     if (acknowledges(packet, id)) this.transmitter.acknowledged(row, ackTicketOf(packet), !forUs)
+    else if (!forUs) this.transmitter.overheard(from, packet)
     const kind = kindOf(packet)
     if (kind === Kind.Ack || kind === Kind.Greeting) return
     if (forUs) {

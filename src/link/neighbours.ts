@@ -120,19 +120,13 @@ export class Neighbours extends Table {
     to.blitAt(at, this.rows, row + NeighbourAt.Mac, MAC_BYTES)
   }
 
-  /**
-   * A row for a stranger, in place of one that need not be kept beyond `limit`; 0 if there is none.
-   *
-   * When more nodes address us than there are rows, they speak in turn, and the one heard longest ago is the next
-   * to speak. So once every row is wanted, only the last third change hands, and the others keep their proofs.
-   */
+  /** A row for a stranger, in place of one that need not be kept beyond `limit`; 0 if there is none. */
   admit(id: number, limit: number): number {
     const now = this.context.now
-    const visitors = (((this.rows.length - FIRST_ROW) / NeighbourAt.End / 3) | 0) * NeighbourAt.End
     let row = now < this.fullUntil ? 0 : this.claim(id, now, Math.min(limit, now))
     if (!row && limit > now) {
       if (now >= this.fullUntil) this.fullUntil = now + FULL_FOR_MS
-      row = this.claimFrom(this.rows.length - visitors, id, now, limit)
+      row = this.claimSpare(id, now, limit)
     }
     if (row) this.met++
     return row

@@ -23,6 +23,8 @@ export interface Outgoing {
   tries: number
   /** Whether it is sent only once, and asks for no acknowledgement. */
   once: boolean
+  /** Whether its receiver has been heard to answer others since the first try. */
+  hasRivals: boolean
   next: Outgoing | null
 }
 
@@ -89,6 +91,7 @@ export class SendQueue {
     outgoing.since = this.context.now
     outgoing.dueAt = outgoing.since + delayMs
     outgoing.tries = 0
+    outgoing.hasRivals = false
     outgoing.once = to === EVERYONE
     if (this.waiting) {
       this.insert(outgoing, isUrgent(packet))
@@ -226,7 +229,7 @@ export class SendQueue {
   private withdraw(outgoing: Outgoing): Buffer {
     this.waiting = without(this.waiting as Outgoing, outgoing)
     this.frames--
-    this.pool.take(-packetBytes(outgoing.packet.length))
+    this.pool.give(packetBytes(outgoing.packet.length))
     return outgoing.packet
   }
 }

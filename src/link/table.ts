@@ -49,8 +49,16 @@ export class Table {
     return this.claimFrom(FIRST_ROW, key, keepUntil, limit)
   }
 
-  /** The same, among the rows from `first` on. */
-  claimFrom(first: number, key: number, keepUntil: number, limit: number): number {
+  /**
+   * The same, for a table whose every row is wanted. Keys that come in turn would each push out the next to come, so
+   * only the last third of the rows change hands, and the others go on serving.
+   */
+  claimSpare(key: number, keepUntil: number, limit: number): number {
+    const spareRows = Math.ceil((this.rows.length - FIRST_ROW) / this.rowBytes / 3)
+    return this.claimFrom(this.rows.length - spareRows * this.rowBytes, key, keepUntil, limit)
+  }
+
+  private claimFrom(first: number, key: number, keepUntil: number, limit: number): number {
     const rows = this.rows
     const size = this.rowBytes
     const end = rows.length

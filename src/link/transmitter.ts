@@ -1,7 +1,17 @@
 import { newBuffer } from "../wire/bytes.js"
 import { Note } from "../wire/events.js"
 import { EVERYONE, FRAME_MAGIC, FrameAt, NOBODY, SEALED, SESSION_BYTES, TAG_BYTES } from "../wire/frame.js"
-import { hasAge, HopAt, Kind, kindOf, setTicket, ticketOf, turnAge, wantsAck } from "../wire/packets.js"
+import {
+  acknowledges,
+  hasAge,
+  HopAt,
+  Kind,
+  kindOf,
+  setTicket,
+  ticketOf,
+  turnAge,
+  wantsAck,
+} from "../wire/packets.js"
 import {
   Capability,
   HoldAt,
@@ -24,8 +34,11 @@ const MAX_OWED = 8
 /** The wait for an acknowledgement follows what they take here, between these. */
 const MIN_ACK_WAIT_MS = 6
 const MAX_ACK_WAIT_MS = 150
-/** Each further try waits up to this much longer than the last, at random, to part colliding senders. */
+/** Each further try waits up to this much longer than the last, at random, to part colliding senders… */
 const BACKOFF_STEP_MS = 6
+/** …and up to this in all. */
+const LOSSY_BACKOFF_MS = 24
+/** Where other senders are at work it doubles instead, up to this. */
 const MAX_BACKOFF_MS = 700
 /** A link at the threshold loses frames with nobody else on the air, and long waits would only starve it. */
 const WEAK_BACKOFF_MS = 80
@@ -202,6 +215,13 @@ export class Transmitter {
     this.queue.finish(outgoing)
   }
 
+  /** `neighbour` has sent a packet that is not for us, and does not acknowledge ours. */
+  overheard(neighbour: number, packet: Buffer): void {
+    const outgoing = this.queue.awaits(neighbour)
+    if (outgoing && (kindOf(packet) === Kind.Greeting || !acknowledges(packet, NOBODY)))
+      outgoing.hasRivals = true
+  }
+
   /** Asks for the held report if there is now something else to send. Returns when to look again. */
   private keepHolding(greetAt: number): number {
     const now = this.context.now
@@ -238,20 +258,19 @@ export class Transmitter {
   }
 
   /**
-   * Notes that the last try failed, and returns the spread of the wait after this one. A neighbour that is heard
-   * meanwhile is busy, with senders that we may not hear, and quick tries from us all would drown it for good.
+   * Notes that the last try failed, and returns the spread of the wait after this one. Waiting longer does not mend a
+   * lossy link. But a neighbour that answers others meanwhile has senders that we may not hear, and quick tries from
+   * us all would drown it for good.
    */
   private backOff(outgoing: Outgoing): number {
-    const { to, tries, since } = outgoing
+    const { to, tries, hasRivals } = outgoing
     const neighbours = this.neighbours
     const row = neighbours.find(to)
     if (row) neighbours.missed(row)
-    const isBusy = row && neighbours.heardAt(row) > since
-    if (!isBusy && this.wasContended)
-      return Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), CONTENDED_BACKOFF_MS)
-    if (!isBusy) return BACKOFF_STEP_MS * (tries + 1)
-    const isWeak = neighbours.level(row) - neighbours.threshold < neighbours.fadeMargin >> 1
-    return Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), isWeak ? WEAK_BACKOFF_MS : MAX_BACKOFF_MS)
+    if (!hasRivals && !this.wasContended) return Math.min(BACKOFF_STEP_MS * (tries + 1), LOSSY_BACKOFF_MS)
+    const isWeak = !row || neighbours.level(row) - neighbours.threshold < neighbours.fadeMargin >> 1
+    const longestMs = !hasRivals ? CONTENDED_BACKOFF_MS : isWeak ? WEAK_BACKOFF_MS : MAX_BACKOFF_MS
+    return Math.min(BACKOFF_STEP_MS << Math.min(tries + 1, 8), longestMs)
   }
 
   /** `outgoing` is the packet's place in the queue, if it has one. */

@@ -4,20 +4,22 @@ import { FIRST_ROW } from "../link/table.js"
 import type { Router } from "../routing/router.js"
 import { removeAt } from "../wire/bytes.js"
 import { EVERYONE } from "../wire/frame.js"
+import { ttlOf } from "../wire/packets.js"
 import { isSameMessage } from "./packets.js"
 
 /** A relay waits up to this long for each of its neighbours, so that in a crowd other traffic gets between the copies. */
 const JITTER_FOR_A_NEIGHBOUR_MS = 10
 const LEAST_JITTER_MS = 30
-/** The gap before a repeat starts at this and grows by half each time, so that together they outlast a fade. */
+/** The gap before a repeat starts at this and grows a little each time, so that together they outlast a fade. */
 const FIRST_GAP_MS = 100
-const MAX_REPEATS = 7
+const GAP_GROWTH_MS = 30
+const MAX_REPEATS = 12
 /** With this many neighbours passing a flood on, it does not depend on us. */
 const ENOUGH_ECHOES = 4
 /** A neighbour that has been silent for longer is not waited for. */
 const SILENT_MS = 600_000
 /** Floods that may yet be repeated. When full, the oldest is not. */
-const MAX_WATCHED = 4
+const MAX_WATCHED = 8
 /** What one takes of the pool beside its packet. */
 const STATE_BYTES = 120
 
@@ -25,6 +27,8 @@ interface Watched {
   flood: Buffer
   /** The neighbours that have been heard to send it. */
   echoes: number[]
+  /** Whether one of them is further from its origin than we are. */
+  hasGoneOn: boolean
   repeats: number
   dueAt: number
 }
@@ -54,16 +58,18 @@ export class Floods {
     if (queue.pool.hasLessThan(2)) return
     queue.pool.take(flood.length + STATE_BYTES)
     const dueAt = context.after(2 * jitterMs + FIRST_GAP_MS)
-    watched.push({ flood, echoes: neighbour ? [neighbour] : [], repeats: 0, dueAt })
+    watched.push({ flood, echoes: neighbour ? [neighbour] : [], hasGoneOn: false, repeats: 0, dueAt })
   }
 
   /** `neighbour` has sent a flood that we have had. */
   echoed(copy: Buffer, neighbour: number): void {
     const watched = this.watched
     for (let i = watched.length - 1; i >= 0; i--) {
-      const { flood, echoes } = watched[i]
+      const one = watched[i]
+      const { flood, echoes } = one
       if (!isSameMessage(flood, copy) || echoes.indexOf(neighbour) >= 0) continue
       echoes.push(neighbour)
+      if (ttlOf(copy) < ttlOf(flood)) one.hasGoneOn = true
       if (echoes.length === ENOUGH_ECHOES) this.forget(i)
     }
   }
@@ -73,24 +79,27 @@ export class Floods {
     for (let i = 0; i < watched.length; i++) {
       const one = watched[i]
       if (!context.due(one.dueAt)) continue
-      if (one.repeats === MAX_REPEATS || this.hasReachedAll(one.echoes)) {
+      if (one.repeats === MAX_REPEATS || this.hasReachedAll(one)) {
         this.forget(i--)
       } else {
         if (this.router.queue.hasRoom()) this.router.queue.add(EVERYONE, one.flood, 0)
-        const gapMs = (FIRST_GAP_MS << (++one.repeats >> 1)) * (one.repeats & 1 ? 1.5 : 1)
+        const gapMs = FIRST_GAP_MS + GAP_GROWTH_MS * ++one.repeats
         one.dueAt = context.after(gapMs + context.random(FIRST_GAP_MS))
       }
     }
   }
 
-  /** Every neighbour that can usually be heard has echoed it, and if we know of two, then two have. */
-  private hasReachedAll(echoes: number[]): boolean {
+  /**
+   * Every neighbour has echoed it, and if we know of two, then two have. One that can seldom be heard is waited for
+   * only while it may be the one way on.
+   */
+  private hasReachedAll({ echoes, hasGoneOn }: Watched): boolean {
     const neighbours = this.router.link.neighbours
     if (echoes.length < Math.min(2, neighbours.met)) return false
     for (let neighbour = FIRST_ROW; neighbour < neighbours.rows.length; neighbour += neighbours.rowBytes) {
       const isLive = neighbours.heardAt(neighbour) > Math.max(0, this.context.now - SILENT_MS)
-      if (isLive && neighbours.usual(neighbour) >= neighbours.threshold && echoes.indexOf(neighbour) < 0)
-        return false
+      const isNeeded = !hasGoneOn || neighbours.usual(neighbour) >= neighbours.threshold
+      if (isLive && isNeeded && echoes.indexOf(neighbour) < 0) return false
     }
     return true
   }

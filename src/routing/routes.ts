@@ -15,6 +15,8 @@ export const MAX_PATHS = 3
 export const NOT_ADVERTISED = 0xff
 /** A route in use outranks for this long the ones that floods leave behind. */
 const KEEP_MS = 30_000
+/** One that is wanted for longer than this is in use, and not merely left behind. */
+const IN_USE_MS = 10_000
 /** An advert from before a restart can trail the first from after it by this long… */
 const OVERTAKEN_MS = 2000
 /** …and other nodes' routes from before it, from which they may answer, last this long. */
@@ -127,7 +129,9 @@ export class Routes extends Table {
     const { rows, context } = this
     let route = this.find(destination)
     if (!route) {
-      route = this.claim(destination, context.now, Infinity)
+      route =
+        this.claim(destination, context.now, context.now + IN_USE_MS) ||
+        this.claimSpare(destination, context.now, Infinity)
       this.noteBoot(route, sequence)
     } else if (sequence === this.sequence(route)) {
       if (this.expiresAt(route) <= context.now) rows[route + RouteAt.PathCount] = 0

@@ -30,8 +30,12 @@ export function markIfStreamed(router: Router, packet: Buffer, flow: Flow): void
     addFlag(packet, Flag.Streamed)
 }
 
+export function isStreamed(packet: Buffer): boolean {
+  return kindOf(packet) === Kind.Data && hasFlag(packet, Flag.Streamed)
+}
+
 export function isExpendable(router: Router, packet: Buffer): boolean {
-  return kindOf(packet) === Kind.Data && hasFlag(packet, Flag.Streamed) && isCrowded(router)
+  return isStreamed(packet) && isCrowded(router)
 }
 
 export function isCrowded(router: Router): boolean {
