@@ -13,7 +13,7 @@ import { simulator } from "./simulator.js"
 import { speed } from "./speed.js"
 import type { Benchmark } from "./table.js"
 import { time, time1000 } from "./time.js"
-import { lossyUpdates, updates } from "./updates.js"
+import { lossyUpdates, updates, updatesInTheOpen } from "./updates.js"
 
 const BENCHMARKS: Record<string, Benchmark> = {
   speed,
@@ -31,6 +31,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "time-1000": time1000,
   leaves,
   updates,
+  "updates-open": updatesInTheOpen,
   "updates-lossy": lossyUpdates,
   footprint,
   simulator,

@@ -4,6 +4,7 @@ import { writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { compileProgram, inScratchFolder } from "../sim/board/engine/compiler.js"
 import { defineScenario, type ScenarioInput } from "../sim/index.js"
+import type { SimMessage } from "../sim/events.js"
 import { Random } from "../sim/random.js"
 import { US_PER_S } from "../sim/scheduler.js"
 import { PIECE_BYTES } from "../src/services/updates/records.js"
@@ -35,18 +36,22 @@ function openField(side: number): ScenarioInput {
   return { nodes: [grid, { id: side * side, x: 0, y: 0 }] }
 }
 
-/** Each sensor hears only the four beside it. A fifth of them reboot, one after another. */
-function lossyField(side: number): ScenarioInput {
+/** Each sensor hears only the four beside it, and the gateway is near a corner. */
+function deepField(side: number, loss = 0): ScenarioInput {
   const ids = upTo(side * side).map(number => number - 1)
   const pairs = [
     ...ids.filter(id => id % side > 0).map(id => [id - 1, id]),
     ...ids.filter(id => id >= side).map(id => [id - side, id]),
     ...[side + 1, side + 2, 2 * side + 1].map(id => [id, ids.length]),
   ]
-  return {
-    links: pairs.map(([from, to]) => ({ from, to, loss: LOSS })),
-    events: upTo(ids.length / 5).map(turn => ({ at: turn * REBOOT_GAP_S, reboot: (turn * 37) % ids.length })),
-  }
+  return { links: pairs.map(([from, to]) => ({ from, to, loss })) }
+}
+
+/** A fifth of its sensors lose power for a moment, one after another. */
+function lossyField(side: number): ScenarioInput {
+  const sensors = side * side
+  const events = upTo(sensors / 5).map(turn => ({ at: turn * REBOOT_GAP_S, reboot: (turn * 37) % sensors }))
+  return { ...deepField(side, LOSS), events }
 }
 
 /** Its program has a table that brings it to the size. */
@@ -70,7 +75,7 @@ async function measure(field: ScenarioInput, sensors: number) {
   const relays = new Map<object, Set<number>>()
   /** The fewest hops that any reading of each sensor took. */
   const depths = new Map<number, number>()
-  const unread = new Set<object>()
+  const unread = new Set<SimMessage>()
   const counts = { bytes, taken: 0, pieces: 0, crashes: 0 }
   let result: ReturnType<typeof campaign.finish> | undefined
   campaign.done.signal.addEventListener("abort", () => {
@@ -92,9 +97,14 @@ async function measure(field: ScenarioInput, sensors: number) {
     depths.set(from, Math.min(depths.get(from) ?? Infinity, relays.get(event.message)?.size ?? Infinity))
   })
   await rehearsal.run(stop.signal)
+  const wasCut = ({ from, offeredUs }: SimMessage): boolean =>
+    simulation.scenario.events.some(
+      event => "reboot" in event && event.reboot === from && event.at * US_PER_S > offeredUs,
+    )
   return {
     ...counts,
     hops: Math.max(...depths.values()),
+    cut: [...unread].filter(wasCut).length,
     lost: unread.size,
     ...(result ?? campaign.finish()),
   }
@@ -103,7 +113,7 @@ async function measure(field: ScenarioInput, sensors: number) {
 function benchmark(fieldOf: (side: number) => ScenarioInput, isTimed: boolean): Benchmark {
   return async quick => {
     const side = quick ? 5 : 10
-    const { bytes, taken, lost, pieces, hops, crashes, seconds, nodes } = await measure(
+    const { bytes, taken, cut, lost, pieces, hops, crashes, seconds, nodes } = await measure(
       fieldOf(side),
       side * side,
     )
@@ -126,11 +136,11 @@ function benchmark(fieldOf: (side: number) => ScenarioInput, isTimed: boolean): 
           `${seconds.toFixed(0)} s`,
           judged(`${TARGET_S} s`, seconds <= TARGET_S),
         ),
-        row(
-          "Readings taken meanwhile that arrived",
-          `${taken - lost} of ${taken}`,
-          judged("all", taken > 0 && lost === 0),
-        ),
+        row("Readings taken meanwhile that arrived", `${taken - lost} of ${taken - cut}`, [
+          "all",
+          verdict(taken > 0 && lost === cut),
+        ]),
+        row("Others, which a sensor held as it lost power", `${cut}`),
         row("Copies of the program on the air, for each node", copies.toFixed(2)),
         row("Crashes", `${crashes}`, ["0", verdict(crashes === 0)]),
       ],
@@ -138,5 +148,6 @@ function benchmark(fieldOf: (side: number) => ScenarioInput, isTimed: boolean): 
   }
 }
 
-export const updates = benchmark(openField, true)
+export const updates = benchmark(deepField, true)
+export const updatesInTheOpen = benchmark(openField, true)
 export const lossyUpdates = benchmark(lossyField, false)

@@ -11,6 +11,7 @@ import { LeafPort, waitOf } from "./services/leaves/packets.js"
 import type { Service } from "./services/service.js"
 import { copyOf } from "./wire/bytes.js"
 import { Note, Reason } from "./wire/events.js"
+import { EVERYONE } from "./wire/frame.js"
 import {
   answerTo,
   Flag,
@@ -67,6 +68,7 @@ export interface NodeListener {
   signal: ((packet: Buffer, from: number, rssi: number) => void) | null
 }
 
+/** @sole */
 export class MeshNode implements RecordReader, Stack {
   readonly context: Context
   /** These exist from the radio's first Ready record on. */
@@ -103,7 +105,7 @@ export class MeshNode implements RecordReader, Stack {
   /** Whether a restart now would lose a message. */
   isHolding(): boolean {
     for (const service of this.services) if (service.isHolding?.()) return true
-    return !this.outbox.isEmpty() || !this.router.link.isIdle()
+    return !this.outbox.isIdle() || !this.router.link.isIdle()
   }
 
   /** The radio socket has opened, for the first time or again. */
@@ -220,7 +222,7 @@ export class MeshNode implements RecordReader, Stack {
     this.restartAt = Math.min(this.restartAt, context.now)
     for (const service of this.services)
       if (service.isHolding?.() && !context.due(this.restartAt + RESTART_GRACE_MS)) return
-    this.outbox.abandon(Reason.Restarting)
+    this.outbox.fail(EVERYONE, Reason.Restarting)
     this.mustRestart = true
   }
 

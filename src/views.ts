@@ -1,7 +1,5 @@
 // A node's packed tables as plain objects, for programs to read. Each call makes a new copy.
 
-import { NeighbourAt } from "./link/neighbours.js"
-import { FIRST_ROW } from "./link/table.js"
 import type { MeshNode } from "./node.js"
 import { mpOf } from "./routing/mp.js"
 import { PathAt, RouteAt } from "./routing/routes.js"
@@ -51,33 +49,33 @@ export interface Counters {
 }
 
 export function neighboursOf(node: MeshNode, now: number): Neighbour[] {
-  const rows = node.router.link.neighbours.rows
+  const table = node.router.link.neighbours
   const neighbours: Neighbour[] = []
-  for (let row = FIRST_ROW; row < rows.length; row += NeighbourAt.End) {
-    const heardAt = rows.getAt(row + NeighbourAt.HeardAt, "u32")
-    if (heardAt === 0) continue
+  for (let row = table.following(0); row; row = table.following(row)) {
+    if (table.heardAt(row) === 0) continue
     neighbours.push({
-      id: rows.getAt(row, "i32"),
-      rssiDbm: rows.getAt(row + NeighbourAt.Level, "i16") / RSSI_PER_DB,
+      id: table.keyOf(row),
+      rssiDbm: table.level(row) / RSSI_PER_DB,
       mp: mpOf(node.router.linkCost(row)),
-      loss: rows[row + NeighbourAt.Loss] / 256,
-      ageMs: now - heardAt,
+      loss: table.loss(row) / 256,
+      ageMs: now - table.heardAt(row),
     })
   }
   return neighbours
 }
 
 export function routesOf(node: MeshNode, now: number): Route[] {
-  const { rows, rowBytes, pathBytes } = node.router.routes
+  const table = node.router.routes
   const routes: Route[] = []
-  for (let row = FIRST_ROW; row < rows.length; row += rowBytes) {
-    if (rows[row + RouteAt.PathCount] && rows.getAt(row + RouteAt.ExpiresAt, "u32") > now) {
-      routes.push({ to: rows.getAt(row, "i32"), paths: pathsOf(rows, row, pathBytes) })
-    }
+  // The stack's own time is that of its last turn.
+  for (let route = table.following(0); route; route = table.following(route)) {
+    if (table.expiresAt(route) > now)
+      routes.push({ to: table.destination(route), paths: pathsOf(table.rows, route, table.pathBytes) })
   }
   return routes
 }
 
+/** `rows` may also be a copy of the one row, as a simulator is sent. */
 export function pathsOf(rows: Buffer, route: number, pathBytes: number): Path[] {
   const paths: Path[] = []
   for (let i = 0; i < rows[route + RouteAt.PathCount]; i++) {
@@ -92,7 +90,7 @@ export function pathsOf(rows: Buffer, route: number, pathBytes: number): Path[] 
 }
 
 export function countersOf(node: MeshNode): Counters {
-  const count = (note: Note): number => node.context.counts.getAt(4 * note, "u32")
+  const count = (note: Note): number => node.context.countOf(note)
   return {
     sent: count(Note.Sent),
     refused: count(Note.Refused),

@@ -11,7 +11,10 @@ type Cipher = { encrypt(algorithm: string, key: Buffer, nonce: Buffer, tagBytes:
 const ALGORITHM = "aes-256-ccm"
 const DECRYPT = 0x1000
 
-/** The stack's platform on the DeviceScript VM. */
+/**
+ * The stack's platform on the DeviceScript VM.
+ * @sole
+ */
 export class Board implements Platform {
   constructor(
     private readonly key: Buffer,

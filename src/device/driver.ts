@@ -18,7 +18,10 @@ const LONGEST_SLEEP_MS = 60_000
 /** Lets the application hear that its messages have failed. */
 const RESTART_GRACE_MS = 100
 
-/** Runs a node on the VM: keeps its radio socket open, and wakes it when bytes come or a timer is due. */
+/**
+ * Runs a node on the VM: keeps its radio socket open, and wakes it when bytes come or a timer is due.
+ * @sole
+ */
 export class Driver {
   /** Exists once the socket has opened. */
   node: MeshNode

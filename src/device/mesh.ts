@@ -29,6 +29,8 @@ const MAX_UNREAD = 8
 const MAX_UNREAD_BYTES = 1024
 const ROOM_POLL_MS = 20
 
+let hasStarted = false
+
 export interface Message {
   from: number
   payload: Buffer
@@ -50,7 +52,10 @@ export interface Beacon {
 
 /** Starts a node that routes with `protocol`. `overrides` are laid over the board's stored settings. */
 export async function startMeshWith(protocol: Protocol, overrides?: Partial<Settings>): Promise<Mesh> {
-  const mesh = new Mesh(await loadSettings(overrides), protocol)
+  const settings = await loadSettings(overrides)
+  if (hasStarted) throw new Error("mesh: a board has one radio, and its mesh has already been started")
+  hasStarted = true
+  const mesh = new Mesh(settings, protocol)
   await mesh.driver.start()
   if (LINKS_UPDATER) startUpdater(mesh.driver)
   return mesh

@@ -1,8 +1,6 @@
 import * as ds from "@devicescript/core"
-import { NeighbourAt, PARTNER_BONUS_MS } from "../link/neighbours.js"
-import { FIRST_ROW, RowAt } from "../link/table.js"
+import { PARTNER_BONUS_MS } from "../link/neighbours.js"
 import type { Router } from "../routing/router.js"
-import { RouteAt } from "../routing/routes.js"
 import type { Driver } from "./driver.js"
 
 /**
@@ -34,12 +32,12 @@ type Role = { sendCommand(code: number, payload: Buffer): Promise<void> }
 export async function showStatus(driver: Driver): Promise<void> {
   await ds.sleep(STEP_MS)
   // A simulated board has no LED, and its Jacdac traffic would only slow the run.
-  if (driver.node?.context.observed && !driver.settings.benchHost) return
+  if (driver.node && driver.node.context.observed && !driver.settings.benchHost) return
 
   const control = new ds.Control("meshLed[int:0]") as unknown as Role
   const colour = Buffer.alloc(4)
   const until = driver.settings.leaf ? ds.millis() + LEAF_SHOWS_MS : Infinity
-  while (ds.millis() < until && !driver.node?.context.sleptMs) {
+  while (ds.millis() < until && !(driver.node && driver.node.context.sleptMs)) {
     const router = driver.connected && !driver.conflictsReported && driver.node.router
     const light = router ? lightOf(router, driver.now()) : Light.Error
     for (let step = 0; step < STEPS; step++) {
@@ -52,16 +50,12 @@ export async function showStatus(driver: Driver): Promise<void> {
 }
 
 function lightOf(router: Router, now: number): Light {
-  let rows = router.routes.rows
-  for (let row = FIRST_ROW; row < rows.length; row += router.routes.rowBytes) {
-    if (rows[row + RouteAt.PathCount] && rows.getAt(row + RouteAt.ExpiresAt, "u32") > now) return Light.Routed
-  }
-  rows = router.link.neighbours.rows
+  if (router.routes.following(0)) return Light.Routed
+  const neighbours = router.link.neighbours
   let light = Light.Alone
-  for (let row = FIRST_ROW; row < rows.length; row += NeighbourAt.End) {
-    if (rows.getAt(row + RowAt.KeepUntil, "u32") > now + (PARTNER_BONUS_MS - ADDRESSED_MS))
-      return Light.Routed
-    if (rows.getAt(row + NeighbourAt.HeardAt, "u32") > Math.max(0, now - HEARD_MS)) light = Light.Heard
+  for (let row = neighbours.following(0); row; row = neighbours.following(row)) {
+    if (neighbours.keptUntil(row) > now + (PARTNER_BONUS_MS - ADDRESSED_MS)) return Light.Routed
+    if (neighbours.heardAt(row) > Math.max(0, now - HEARD_MS)) light = Light.Heard
   }
   return light
 }

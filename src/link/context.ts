@@ -24,7 +24,10 @@ export interface Platform {
   readonly reserve?: LongBuffers
 }
 
-/** What every layer of one node shares: who it is, the time, chance, and somewhere to report. */
+/**
+ * What every layer of one node shares: who it is, the time, chance, and somewhere to report.
+ * @sole
+ */
 export class Context {
   readonly id: number
   /** Milliseconds of uptime. Always above 0 and, since the node restarts first, below 2^32. */

@@ -41,6 +41,7 @@ export interface GuardedLink {
   accept(row: number, record: Buffer, packet: Buffer): void
 }
 
+/** @sole */
 export class Guard {
   /** When the next greeting is due. A node announces itself as it starts. */
   greetAt: number

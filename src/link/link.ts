@@ -40,7 +40,10 @@ export interface LinkListener extends SendPolicy {
   received(packet: Buffer, from: number, neighbour: number): void
 }
 
-/** One hop: turns the radio's frames into packets from known neighbours, each once, and back. */
+/**
+ * One hop: turns the radio's frames into packets from known neighbours, each once, and back.
+ * @sole
+ */
 export class Link implements GuardedLink {
   readonly neighbours: Neighbours
   readonly queue: SendQueue

@@ -48,7 +48,10 @@ const TREND_SPAN_MS = 400
 const TREND_MEMORY_MS = 6000
 const LEVEL_MEMORY_MS = 30_000
 
-/** What the node has heard from each node in range, and how its own frames have fared there. */
+/**
+ * What the node has heard from each node in range, and how its own frames have fared there.
+ * @sole
+ */
 export class Neighbours extends Table {
   readonly threshold: number
   readonly fadeMargin: number
@@ -61,6 +64,12 @@ export class Neighbours extends Table {
     super(context.settings.maxNeighbours ?? MAX_NEIGHBOURS, NeighbourAt.End)
     this.threshold = Math.round((context.settings.thresholdDbm ?? DEFAULT_THRESHOLD_DBM) * RSSI_PER_DB)
     this.fadeMargin = Math.round((context.settings.fadeMarginDb ?? DEFAULT_FADE_MARGIN_DB) * RSSI_PER_DB)
+  }
+
+  /** The first neighbour after `row`, or of all if that is 0. One that has yet to be believed has no `heardAt`. */
+  following(row: number): number {
+    row = row ? row + NeighbourAt.End : FIRST_ROW
+    return row < this.rows.length && this.keptUntil(row) > 0 ? row : 0
   }
 
   rssi(row: number): number {
@@ -146,11 +155,12 @@ export class Neighbours extends Table {
   heard(row: number, record: Buffer, forUs: boolean): void {
     const rows = this.rows
     const now = this.context.now
-    const span = now - rows.getAt(row + NeighbourAt.MarkAt, "u32")
+    const markedAt = this.markedAt(row)
+    const span = markedAt > 0 ? now - markedAt : Infinity
     let level = rssiOf(record)
     rows.setAt(row + NeighbourAt.Rssi, "i16", level)
     // A radio with no fading has no noise to smooth, and smoothing would only make the level late.
-    if (this.fadeMargin && span <= LEVEL_MEMORY_MS && span !== now) {
+    if (this.fadeMargin && span <= LEVEL_MEMORY_MS) {
       const last = rows.getAt(row + NeighbourAt.Level, "i16")
       level = span < 2 * TREND_SPAN_MS ? last + ((level - last) >> 2) : last + ((level - last) >> 1)
     }
@@ -158,7 +168,7 @@ export class Neighbours extends Table {
     rows.setAt(row + NeighbourAt.HeardAt, "u32", now)
     const until = forUs ? now + PARTNER_BONUS_MS : now
     if (until > this.keptUntil(row)) this.keepUntil(row, until)
-    if (span >= TREND_SPAN_MS || span === now) this.mark(row, record, level, span)
+    if (span >= TREND_SPAN_MS) this.mark(row, record, level, span)
   }
 
   /** One try at sending to the neighbour has got through. `row` is 0 if it has been forgotten meanwhile. */
@@ -175,12 +185,11 @@ export class Neighbours extends Table {
   private mark(row: number, record: Buffer, level: number, span: number): void {
     const rows = this.rows
     const now = this.context.now
-    const stranger = span > LEVEL_MEMORY_MS || span === now
     const change = level - rows.getAt(row + NeighbourAt.MarkLevel, "i16")
-    let trend = stranger || span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
+    let trend = span > TREND_MEMORY_MS ? 0 : ((change * 1000) / span) | 0
     if (this.fadeMargin) trend = (trend + 3 * this.trend(row)) >> 2
     rows.setAt(row + NeighbourAt.Trend, "i16", trend)
-    const usual = stranger ? level : this.usual(row)
+    const usual = span > LEVEL_MEMORY_MS ? level : this.usual(row)
     rows.setAt(row + NeighbourAt.Usual, "i16", usual + ((level - usual) >> 5))
     rows.setAt(row + NeighbourAt.MarkLevel, "i16", level)
     rows.setAt(row + NeighbourAt.MarkAt, "u32", now)

@@ -14,6 +14,7 @@ const LONG_PACKET = 600
 /**
  * The account of the heap that all things of varying number share: packets that wait for the air or for a route,
  * messages being joined, and the state of messages being sent.
+ * @sole
  */
 export class Pool {
   readonly bytes: number

@@ -42,6 +42,7 @@ export interface SendPolicy {
 /**
  * Packets on their way to the radio, routing first. Each neighbour gets one at a time, so they arrive in
  * order, and one that does not answer holds up only its own.
+ * @sole
  */
 export class SendQueue {
   readonly capacity: number
@@ -154,9 +155,11 @@ export class SendQueue {
 
   /** The packet that `neighbour` has yet to acknowledge, if any. */
   awaits(neighbour: number): Outgoing | null {
-    let outgoing = this.tried
-    while (outgoing && outgoing.to !== neighbour) outgoing = outgoing.next
-    return outgoing
+    return firstFor(this.tried, neighbour)
+  }
+
+  hasAnyFor(neighbour: number): boolean {
+    return !!(firstFor(this.tried, neighbour) || firstFor(this.waiting, neighbour))
   }
 
   /** `outgoing` has been tried, and is void afterwards. */
@@ -232,6 +235,11 @@ export class SendQueue {
     this.pool.give(packetBytes(outgoing.packet.length))
     return outgoing.packet
   }
+}
+
+function firstFor(outgoing: Outgoing | null, neighbour: number): Outgoing | null {
+  while (outgoing && outgoing.to !== neighbour) outgoing = outgoing.next
+  return outgoing
 }
 
 /** The first of a list, once `outgoing`, which must be in it, has been taken out. */

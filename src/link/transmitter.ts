@@ -67,6 +67,7 @@ const enum WriteAt {
  *
  * A turn of the VM is dear, so the radio is asked to hold each report back for as long as it could change nothing.
  * It then comes with the acknowledgement, or is itself the sign that none has come.
+ * @sole
  */
 export class Transmitter {
   /** Of the last frame sent. It starts at random, which makes a repeated nonce less likely still. */
@@ -93,6 +94,8 @@ export class Transmitter {
   private ackWaitMs = 3 * MIN_ACK_WAIT_MS
   /** What all writes have in common, up to the packet. */
   private readonly header: Buffer
+  /** What a write has beside its packet. */
+  private readonly overhead: number
 
   constructor(
     private readonly context: Context,
@@ -111,6 +114,7 @@ export class Transmitter {
     header.setAt(WriteAt.Frame + FrameAt.From, "u16", context.id)
     if (guard) header.blitAt(WriteAt.Frame + FrameAt.Session, guard.session, 0, SESSION_BYTES)
     this.header = header
+    this.overhead = header.length + (guard ? TAG_BYTES : 0)
   }
 
   /** Whether nothing is left to do once the radio has finished the frame that it may have. */
@@ -285,12 +289,11 @@ export class Transmitter {
       this.owedCount -= 1
     }
 
-    const start = header.length
-    const size = start + packet.length + (guard ? TAG_BYTES : 0)
+    const size = this.overhead + packet.length
     const write = newBuffer(size)
     const counter = this.counter + 1
     this.counter = counter
-    write.blitAt(0, header, 0, start)
+    write.blitAt(0, header, 0, header.length)
     write.setAt(WriteAt.Send + RecordAt.Length, "u16", size - (WriteAt.Send + RecordAt.Type))
     write[WriteAt.Send + SendAt.Tag] = counter & 0xff
     if (row) this.neighbours.copyMac(row, write, WriteAt.Send + SendAt.Mac)
@@ -303,7 +306,7 @@ export class Transmitter {
     } else {
       write[WriteAt.Frame + FrameAt.Kind] = kindOf(packet)
       write.setAt(WriteAt.Frame + FrameAt.Counter, "u32", counter)
-      write.blitAt(start, packet, 0, size - start)
+      write.blitAt(header.length, packet, 0, packet.length)
     }
     if (isAged) turnAge(packet, context.now)
 

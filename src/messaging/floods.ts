@@ -1,6 +1,5 @@
 import type { Context } from "../link/context.js"
 import { MAX_NEIGHBOURS } from "../link/neighbours.js"
-import { FIRST_ROW } from "../link/table.js"
 import type { Router } from "../routing/router.js"
 import { removeAt } from "../wire/bytes.js"
 import { EVERYONE } from "../wire/frame.js"
@@ -36,6 +35,7 @@ interface Watched {
 /**
  * Puts messages for everyone on the air. Nobody acknowledges one, but each node passes it on, and that can be
  * heard. Where nodes are few, no other's copy makes up for a lost one, so a node repeats itself until it has.
+ * @sole
  */
 export class Floods {
   private readonly watched: Watched[] = []
@@ -96,10 +96,10 @@ export class Floods {
   private hasReachedAll({ echoes, hasGoneOn }: Watched): boolean {
     const neighbours = this.router.link.neighbours
     if (echoes.length < Math.min(2, neighbours.met)) return false
-    for (let neighbour = FIRST_ROW; neighbour < neighbours.rows.length; neighbour += neighbours.rowBytes) {
-      const isLive = neighbours.heardAt(neighbour) > Math.max(0, this.context.now - SILENT_MS)
-      const isNeeded = !hasGoneOn || neighbours.usual(neighbour) >= neighbours.threshold
-      if (isLive && isNeeded && echoes.indexOf(neighbour) < 0) return false
+    for (let neighbour = neighbours.following(0); neighbour; neighbour = neighbours.following(neighbour)) {
+      const isLive = this.context.now - neighbours.keptUntil(neighbour) < SILENT_MS
+      const isSound = neighbours.heardAt(neighbour) > 0 && neighbours.usual(neighbour) >= neighbours.threshold
+      if (isLive && (isSound || !hasGoneOn) && echoes.indexOf(neighbour) < 0) return false
     }
     return true
   }

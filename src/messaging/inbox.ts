@@ -11,7 +11,10 @@ import { DUPLICATE, type DuplicateFilter, Senders } from "./senders.js"
 /** Hands a message to the application. False if it has no room. */
 export type Deliver = (from: number, payload: Buffer, toAll: boolean) => boolean
 
-/** The receiving end: delivers each message once, answers reliable ones, and passes floods on. */
+/**
+ * The receiving end: delivers each message once, answers reliable ones, and passes floods on.
+ * @sole
+ */
 export class Inbox {
   senders: DuplicateFilter
   private readonly joiner: Joiner

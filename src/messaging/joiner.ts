@@ -23,7 +23,10 @@ export interface Joining {
   idleAt: number
 }
 
-/** Puts long messages together from their parts. */
+/**
+ * Puts long messages together from their parts.
+ * @sole
+ */
 export class Joiner {
   private readonly joining: Joining[] = []
 

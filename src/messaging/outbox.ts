@@ -33,7 +33,10 @@ const SEEK_PAUSE_MS = 200
 const STALLED_WINDOW = 3
 const FLOOD_GAP_MS = 200
 
-/** The sending end: numbers messages, decides which have room, and sees long and reliable ones through. */
+/**
+ * The sending end: numbers messages, decides which have room, and sees long and reliable ones through.
+ * @sole
+ */
 export class Outbox {
   /** Random for each start, since a message's id means nothing without it. */
   readonly boot: number
@@ -109,7 +112,8 @@ export class Outbox {
     }
   }
 
-  isEmpty(): boolean {
+  /** Whether no message is under way. */
+  isIdle(): boolean {
     return this.messages.length === 0
   }
 
@@ -169,15 +173,6 @@ export class Outbox {
         if (target === EVERYONE || list[i].target === target) this.settle(list, list[i--], reason)
       }
     }
-  }
-
-  abandon(reason: Reason): void {
-    this.fail(EVERYONE, reason)
-  }
-
-  /** Whether no message is under way. */
-  isIdle(): boolean {
-    return this.messages.length === 0
   }
 
   private refusal(target: number, bytes: number, reliable: boolean): number {

@@ -41,6 +41,7 @@ export interface DuplicateFilter {
  * Which messages each sender's boot has already delivered here. A full table gives up the reliable sender that
  * was heard longest ago, and from then on takes no message old enough to be one of that sender's retries. So
  * its size limits how late a retry may come, and not how many may send.
+ * @sole
  */
 export class Senders extends Table implements DuplicateFilter {
   /** A reliable message that was born before this may have been delivered and forgotten. */

@@ -53,9 +53,10 @@ async function storedSettings(): Promise<Settings | null> {
 async function startRadio(driver: Driver): Promise<boolean> {
   const start = async (): Promise<void> => await driver.start()
   start.start()
-  for (let ms = 0; ms < RADIO_WAIT_MS && !driver.node?.router; ms += 50) await ds.sleep(50)
+  const isReady = (): boolean => !!driver.node && !!driver.node.router
+  for (let ms = 0; ms < RADIO_WAIT_MS && !isReady(); ms += 50) await ds.sleep(50)
   const { node } = driver
-  const ready = !!node?.router
+  const ready = isReady()
   await tell({ bridge: { opened: !!node, ready, capabilities: ready ? node.context.capabilities : 0 } })
   return ready
 }

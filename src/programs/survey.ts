@@ -2,7 +2,6 @@
 
 import * as ds from "@devicescript/core"
 import { type Mesh, startMesh } from "../index.js"
-import { NeighbourAt } from "../link/neighbours.js"
 import { MAX_COST } from "../routing/mp.js"
 import { copyOf } from "../wire/bytes.js"
 import { EVERYONE } from "../wire/frame.js"
@@ -27,7 +26,7 @@ class Survey {
     const listener = new BeaconListener(id => {
       const row = router.link.neighbours.find(id)
       // A neighbour that the link layer has not accepted has no signal level, and the router no opinion of it.
-      const known = row && router.link.neighbours.rows.getAt(row + NeighbourAt.Level, "i16") !== 0
+      const known = row && router.link.neighbours.heardAt(row) > 0
       return known ? router.linkCost(row) : MAX_COST
     })
     this.listener = listener

@@ -15,8 +15,13 @@ const REQUEST_BURST = 10
 const HOPELESS_ATTEMPTS = 3
 /** Until then its packets outstay their time, in steps of this, since its search may only be waiting behind others. */
 const REPRIEVE_MS = 500
+/** A packet that waits alone is in nobody's way, and outstays this many. */
+const LONE_ATTEMPTS = 6
 
-/** When to ask for routes, and the packets that wait for them. */
+/**
+ * When to ask for routes, and the packets that wait for them.
+ * @sole
+ */
 export class Discovery {
   readonly searches = new Searches()
   /** A protocol may put off all requests until then. */
@@ -66,7 +71,8 @@ export class Discovery {
   dropHopeless(): void {
     const held = this.held
     for (let i = 0; i < held.length && !this.canHold(); i++) {
-      if (this.seemsGone(targetOf(held[i]))) this.context.drop(this.take(i--), Reason.NoRoute)
+      if (this.hasMissed(targetOf(held[i]), HOPELESS_ATTEMPTS))
+        this.context.drop(this.take(i--), Reason.NoRoute)
     }
   }
 
@@ -87,7 +93,8 @@ export class Discovery {
   tick(): void {
     const { context, searches } = this
     while (this.held.length > 0 && context.due(this.heldUntil[0])) {
-      if (this.seemsGone(targetOf(this.held[0]))) context.drop(this.take(0), Reason.NoRoute)
+      const attempts = this.held.length === 1 ? LONE_ATTEMPTS : HOPELESS_ATTEMPTS
+      if (this.hasMissed(targetOf(this.held[0]), attempts)) context.drop(this.take(0), Reason.NoRoute)
       else this.heldUntil[0] = context.after(REPRIEVE_MS)
     }
     if (!context.due(this.dueAt)) return
@@ -153,9 +160,9 @@ export class Discovery {
     }
   }
 
-  private seemsGone(target: number): boolean {
+  private hasMissed(target: number, attempts: number): boolean {
     const search = this.searches.toward(target)
-    return !search || this.searches.attempts(search) > HOPELESS_ATTEMPTS
+    return !search || this.searches.attempts(search) > attempts
   }
 
   private firstHeld(target: number): number {

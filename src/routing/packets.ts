@@ -24,7 +24,6 @@ export function isCargo(packet: Buffer): boolean {
   return kindOf(packet) === Kind.Data || (kindOf(packet) === Kind.Service && labelOf(packet) !== NOBODY)
 }
 
-/** Whether cargo is a report, or a sensor's call for a gateway. Their senders pace their own searches. */
 /** A message with no trail and no special flag, which is long enough for any header. */
 export function isPlain(packet: Buffer): boolean {
   return (
@@ -32,6 +31,7 @@ export function isPlain(packet: Buffer): boolean {
   )
 }
 
+/** Whether cargo is a report, or a sensor's call for a gateway. Their senders pace their own searches. */
 export function isReport(packet: Buffer): boolean {
   return hasFlag(packet, Flag.Report)
 }

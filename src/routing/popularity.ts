@@ -20,6 +20,7 @@ const enum DemandAt {
   End = 17,
 }
 
+/** @sole */
 export class Popularity extends Table {
   constructor(private readonly context: Context) {
     super(MAX_TARGETS, DemandAt.End)

@@ -19,7 +19,10 @@ const enum RequestAt {
   End = 29,
 }
 
-/** The route requests seen lately, by origin and id, and what was done about each. 0 is no request. */
+/**
+ * The route requests seen lately, by origin and id, and what was done about each. 0 is no request.
+ * @sole
+ */
 export class Requests extends Table {
   constructor(
     private readonly context: Context,

@@ -39,6 +39,7 @@ export type Protocol = (context: Context, ready: Buffer) => Router
  * What every protocol shares: packets move along stored paths, and wait for a discovery when there is
  * none. A protocol fills in how paths are found and what happens when they break. DeviceScript has no
  * `super.method()`, so whatever an override may fall back on is a function of its own.
+ * @sole
  */
 export abstract class Router implements LinkListener {
   readonly routes: Routes
@@ -244,28 +245,19 @@ export abstract class Router implements LinkListener {
   }
 
   /**
-   * Nearly every message takes the primary path, from the same neighbour as one a moment before. `relay` would then
-   * change nothing in the table, so this does the rest of its work in half the steps. False if that is not so.
+   * Nearly every message takes the primary path, from the same neighbour as the one before. `relay` would then change
+   * nothing in the table but the route's expiry, so this does its work in half the steps. False if that is not so.
    */
   private relayAsBefore(packet: Buffer, from: number): boolean {
     const { context, routes } = this
     const route = routes.find(targetOf(packet))
     const path = primaryOf(route)
-    if (
-      !route ||
-      routes.upstream(path) !== from ||
-      routes.label(path) !== labelOf(packet) ||
-      !routes.pathCount(route)
-    )
+    if (!route || routes.upstream(path) !== from || routes.label(path) !== labelOf(packet)) return false
+    const leftMs = routes.expiresAt(route) - context.now
+    if (!routes.pathCount(route) || leftMs <= 0 || ttlOf(packet) <= 1 || originOf(packet) === context.id)
       return false
-    const sinceUseMs = context.now + this.lifetimeMs - routes.expiresAt(route)
-    if (
-      sinceUseMs > this.lifetimeMs >> 8 ||
-      ttlOf(packet) <= 1 ||
-      originOf(packet) === context.id ||
-      (this.wards && this.wards.has(targetOf(packet)))
-    )
-      return false
+    if (this.wards && this.wards.has(targetOf(packet))) return false
+    if (this.lifetimeMs - leftMs > this.lifetimeMs >> 8) routes.keepAlive(route, this.lifetimeMs)
     const next = routes.nextHop(path)
     spendHop(packet)
     context.note(Note.Forwarded, originOf(packet), idOf(packet), next)

@@ -57,7 +57,10 @@ export function primaryOf(route: number): number {
   return route + RouteAt.Paths
 }
 
-/** Up to `width` paths to each destination. Routes and paths are places in the table, and 0 is none. */
+/**
+ * Up to `width` paths to each destination. Routes and paths are places in the table, and 0 is none.
+ * @sole
+ */
 export class Routes extends Table {
   constructor(
     protected readonly context: Context,

@@ -12,7 +12,10 @@ const enum SearchAt {
   End = 15,
 }
 
-/** The searches for routes that are under way. A search is a place in the table, and 0 is none. */
+/**
+ * The searches for routes that are under way. A search is a place in the table, and 0 is none.
+ * @sole
+ */
 export class Searches extends Table {
   constructor() {
     super(MAX_SEARCHES, SearchAt.End)

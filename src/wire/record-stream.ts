@@ -5,7 +5,10 @@ export interface RecordReader {
   record(record: Buffer): void
 }
 
-/** Cuts the radio socket's bytes into records, however they were split or joined on the way. */
+/**
+ * Cuts the radio socket's bytes into records, however they were split or joined on the way.
+ * @sole
+ */
 export class RecordStream {
   private rest: Buffer | null = null
 

@@ -128,6 +128,12 @@ describe("a failure can be caught, with its reason", () => {
   })
 })
 
+test("starting the mesh a second time is an error, and the first goes on", () => {
+  const { order } = diamond()
+  expect(order(1, ["start"])).toEqual(["another error"])
+  expect(order(1, ["sendReliable", 4, 1])).toEqual(["done"])
+})
+
 describe("looking at the network", () => {
   test("ping gives the round trip, and fails once the node is gone", () => {
     const { network, order } = diamond()

@@ -21,6 +21,7 @@ async function obey(verb: string, to: number, amount: number): Promise<string> {
   else if (verb === "count")
     return `${mesh.counters().sent} ${mesh.counters().received} ${mesh.counters().refused}`
   else if (verb === "settings") return `${mesh.id} ${mesh.settings.reportMs}`
+  else if (verb === "start") await startMesh()
   return "done"
 }
 

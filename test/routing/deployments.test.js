@@ -59,18 +59,25 @@ describe("a sink that was off", () => {
     expect(network.verdicts()).not.toContain("receiverRestarted")
   })
 
-  test("refuses only the message that found it dead, which may have reached it", () => {
-    const network = new Network({
+  const briefOutage = interval =>
+    new Network({
       engine: "native",
-      links: [...chain([1, 3, 4, 0]), { from: 2, to: 3 }],
-      flows: [1, 2].map(from => ({ from, to: 0, start: 2 * from, interval: 4, count: 5, reliable: true })),
+      links: chain([1, 2, 0]),
+      flows: { from: 1, to: 0, start: 2, stop: 13, interval, reliable: true },
       events: [
-        { at: 9, kill: 0 },
+        { at: 9.9, kill: 0 },
         { at: 19, reboot: 0 },
       ],
     })
+
+  test("takes even the message that found it dead, since a heartbeat went ahead", () => {
+    expect(briefOutage(4).runSoundly(30)).toMatchObject({ sent: 3, delivered: 3 })
+  })
+
+  test("refuses only a message that came the moment after it was last heard, and so may have reached it", () => {
+    const network = briefOutage(1)
     network.runSoundly(30)
-    expect([network.missing(0), network.missing(1)]).toEqual([[10], []])
+    expect(network.missing(0)).toEqual([10])
   })
 })
 
@@ -84,6 +91,21 @@ test("a hub sends to more spokes than it has routes for", () => {
   expect([sent, delivered]).toEqual([96, 96])
 })
 
+test("most of a hub's full table goes on serving, though it sends to its spokes in turn", () => {
+  const network = hubOut(24, 41, { settings: { maxRoutes: 18 } })
+  const { sent } = network.runSoundly(44)
+  expect(network.of("discovery").length).toBeLessThan(0.6 * sent)
+})
+
+test("a link that loses frames is tried again at once, and not waited for as if it were busy", () => {
+  const ratios = range(1, 6).map(seed => {
+    const flows = { from: 0, to: 4, start: 2, stop: 22, rate: 5, bytes: 200 }
+    const links = chain(range(0, 5), { rssi: -70, loss: 0.4 })
+    return new Network({ engine: "native", seed, links, flows }).runSoundly(26).deliveryRatio
+  })
+  expect(ratios.reduce((sum, ratio) => sum + ratio) / ratios.length).toBeGreaterThan(0.7)
+})
+
 test("a burst from 24 sensors at one instant drains", () => {
   expect(sameInstant(5, 35).runSoundly(40)).toMatchObject({ sent: 48, delivered: 48 })
 })
@@ -91,6 +113,13 @@ test("a burst from 24 sensors at one instant drains", () => {
 test("a flood reaches every board of a line whose hops fade in and out", () => {
   const { flows } = longLine(16, { to: "all", count: 10 }, 1).runSoundly(25)
   expect(flows[0].receptions).toBe(150)
+})
+
+test("a flood waits for a neighbour that is seldom heard, if it is the one way on", () => {
+  const links = [...chain([0, 1, 2]), { from: 0, to: 2 }, { from: 2, to: 3, rssi: -97.5 }, { from: 3, to: 4 }]
+  const flows = { from: 0, to: "all", start: 10, count: 50 }
+  const summary = new Network({ engine: "native", links, flows }).runSoundly(70)
+  expect(summary.flows[0].receptions / 200).toBeGreaterThan(0.95)
 })
 
 test("floods among thirty neighbours leave room for a flow", () => {

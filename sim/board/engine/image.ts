@@ -2,28 +2,12 @@
 
 import { readFileSync, statSync } from "node:fs"
 import { InputError } from "../../../files/errors.js"
+import { ASCII_NAME, FunctionAt, HeaderAt, NAME_TABLE_MASK } from "./image-layout.js"
 import { Vm } from "./vm.js"
 
 const MAGIC = Buffer.from("DevS\nn)\xf1", "latin1")
 /** What the flash store of a board holds. */
 const MAX_IMAGE_BYTES = 225_152
-
-/** Each section is a 32-bit start and length. */
-const enum HeaderAt {
-  Functions = 32,
-  AsciiStrings = 64,
-  StringData = 88,
-  End = 112,
-}
-
-const enum FunctionAt {
-  Name = 12,
-  End = 16,
-}
-
-/** A name's top two bits say which table it is in. The other tables have no names of ours. */
-const ASCII_TABLE = 2
-const TABLE_SHIFT = 14
 
 /** The stack's mark on a function that runs only under a simulator. */
 const OBSERVER_SUFFIX = "ForSimulator"
@@ -67,8 +51,9 @@ function descriptorsIn(image: Buffer): number[] {
 
 function nameOf(image: Buffer, descriptor: number): string {
   const name = image.readUInt16LE(descriptor + FunctionAt.Name)
-  if (name >> TABLE_SHIFT !== ASCII_TABLE) return ""
-  const entry = image.readUInt32LE(HeaderAt.AsciiStrings) + 2 * (name % (1 << TABLE_SHIFT))
+  // The other tables have no names of ours.
+  if ((name & NAME_TABLE_MASK) !== ASCII_NAME) return ""
+  const entry = image.readUInt32LE(HeaderAt.AsciiStrings) + 2 * (name - ASCII_NAME)
   const at = image.readUInt32LE(HeaderAt.StringData) + image.readUInt16LE(entry)
   return image.toString("latin1", at, image.indexOf(0, at))
 }

@@ -8,7 +8,7 @@ import type { Role } from "../engine/vm-internals.js"
 import type { BoardPart } from "../part.js"
 import { SENSOR_KINDS } from "./choice.js"
 import { Environment } from "./environment.js"
-import { Command, type JacdacPacket, packetIn, reportFrame } from "./jacdac.js"
+import { Command, frameOf, type JacdacPacket, packetsIn } from "../engine/jacdac.js"
 import { sensorsOf } from "./program.js"
 import { QUANTITIES } from "./quantities.js"
 
@@ -72,7 +72,7 @@ class VirtualSensors implements BoardPart {
 
   /** Sensors announce themselves when the runtime does, and so keep to its clock across a sleep. */
   jacdac(frame: Buffer): void {
-    const packet = packetIn(frame)
+    const [packet] = packetsIn(frame)
     if (packet.isCommand) {
       const sensor = this.sensors.find(
         ({ device, service }) => device === packet.device && service === packet.service,
@@ -137,7 +137,7 @@ class VirtualSensors implements BoardPart {
   }
 
   private send({ device, service }: Pick<Sensor, "device" | "service">, command: number, data: Buffer): void {
-    this.board.firmware.sendJacdac?.(reportFrame({ device, service, command, data }))
+    this.board.firmware.sendJacdac?.(frameOf({ device, service, command, data }))
   }
 }
 

@@ -31,7 +31,10 @@ export interface Flow {
   renewGapMs: number
 }
 
-/** The destinations that this node is sending to, and when each is due its heartbeats. */
+/**
+ * The destinations that this node is sending to, and when each is due its heartbeats.
+ * @sole
+ */
 export class Flows {
   private readonly flows: Flow[] = []
 

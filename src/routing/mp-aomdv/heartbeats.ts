@@ -18,13 +18,17 @@ export function beat(router: MpAomdv, flow: Flow): void {
   if (!route) return
   dropSilentPaths(routes, route)
   if (routes.pathCount(route) < 2) return
-  for (let path = primaryOf(route); path < routes.end(route); path = routes.after(path)) {
-    const heartbeat = router.newAdvert(Kind.Heartbeat, ADVERT_BYTES, flow.target, 0)
-    setFlags(heartbeat, Flag.Trailed)
-    setLabel(heartbeat, routes.label(path))
-    routes.setMisses(path, routes.misses(path) + 1)
-    router.queue.add(routes.nextHop(path), heartbeat, 0)
-  }
+  for (let path = primaryOf(route); path < routes.end(route); path = routes.after(path))
+    sendHeartbeat(router, flow.target, path)
+}
+
+export function sendHeartbeat(router: MpAomdv, target: number, path: number): void {
+  const routes = router.routes
+  const heartbeat = router.newAdvert(Kind.Heartbeat, ADVERT_BYTES, target, 0)
+  setFlags(heartbeat, Flag.Trailed)
+  setLabel(heartbeat, routes.label(path))
+  routes.setMisses(path, routes.misses(path) + 1)
+  router.queue.add(routes.nextHop(path), heartbeat, 0)
 }
 
 /** The last path stays, since it may be the way back that is broken. */

@@ -21,6 +21,7 @@ import { Turns } from "./turns.js"
 /** For this long after a start, an advert with our id may be our last boot's. */
 const ECHO_MS = 4000
 
+/** @sole */
 export class MpAomdv extends Router {
   readonly requests: Requests
   readonly turns: Turns

@@ -18,7 +18,7 @@ import { launchRequest, relayInOrder, weighCopy } from "./refinements/orderly-fl
 import { beatIfWorthwhile, PACED_LIFETIME_MS } from "./refinements/paced-heartbeats.js"
 import { deservesPatience, LEAST_TRIES } from "./refinements/patience.js"
 import { answerRollCall, isRollCall, RollCalls } from "./refinements/roll-calls.js"
-import { onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
+import { knockIfSilent, onBounce, salvage, salvageStranded } from "./refinements/salvage.js"
 import { scoutIfDue } from "./refinements/scouting.js"
 import { askTogether, shareRequest } from "./refinements/shared-discovery.js"
 import {
@@ -53,6 +53,7 @@ export function mpAomdv(context: Context, ready: Buffer): Router {
   return context.settings.strict ? new MpAomdv(context, ready) : new RefinedMpAomdv(context, ready)
 }
 
+/** @sole */
 export class RefinedMpAomdv extends MpAomdv {
   readonly popularity: Popularity
   private readonly rollCalls: RollCalls
@@ -132,8 +133,11 @@ export class RefinedMpAomdv extends MpAomdv {
   // Upkeep.
 
   override carried(packet: Buffer, from: number, neighbour: number): void {
-    if (hasFlag(packet, Flag.Bounced)) onBounce(this, packet, from)
-    else if (this.uses(Refinement.Warnings)) warnIfFading(this, from, neighbour)
+    if (hasFlag(packet, Flag.Bounced | Flag.Trailed)) {
+      if (hasFlag(packet, Flag.Bounced)) return onBounce(this, packet, from)
+      if (this.uses(Refinement.Salvage)) knockIfSilent(this, packet)
+    }
+    if (this.uses(Refinement.Warnings)) warnIfFading(this, from, neighbour)
   }
 
   override originated(packet: Buffer, route: number): void {
@@ -145,6 +149,7 @@ export class RefinedMpAomdv extends MpAomdv {
       else if (this.uses(Refinement.Scouting)) scoutIfDue(this, flow, route)
     }
     this.flows.countMessage(target)
+    if (this.uses(Refinement.Salvage)) knockIfSilent(this, packet)
   }
 
   override keepFresh(flow: Flow): void {

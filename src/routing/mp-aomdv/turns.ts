@@ -8,7 +8,10 @@ import { GATHER_MS } from "./requests.js"
 /** When full, a new request's turn is taken at once. */
 const MAX_TURNS = 6
 
-/** The requests that wait out their jitter, or for more copies, before this node acts on them. */
+/**
+ * The requests that wait out their jitter, or for more copies, before this node acts on them.
+ * @sole
+ */
 export class Turns {
   private readonly copies: Buffer[] = []
   private readonly requests: number[] = []

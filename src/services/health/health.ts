@@ -20,6 +20,7 @@ const RELAY_JITTER_MS = 60
 /**
  * Reports how the node is: now and then, when asked, and once in a while when its next hop has gone. It never looks
  * for a gateway unasked, and on a leaf it speaks only along with a reading.
+ * @sole
  */
 export class Health implements Service {
   private dueAt: number
@@ -99,7 +100,7 @@ export class Health implements Service {
 
   /** Paths also change with each announcement of a gateway, which is no news. */
   private lookForToldHop(hops: NextHop[]): void {
-    const breaks = this.node.context.counts.getAt(4 * Note.LinkBroken, "u32")
+    const breaks = this.node.context.countOf(Note.LinkBroken)
     const told = this.toldHop
     if (hops.some(hop => hop.id === told)) {
       this.breaks = breaks

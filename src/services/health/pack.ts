@@ -1,5 +1,3 @@
-import { NeighbourAt } from "../../link/neighbours.js"
-import { FIRST_ROW } from "../../link/table.js"
 import type { Router } from "../../routing/router.js"
 import { RSSI_PER_DB } from "../../wire/records.js"
 import { EntryAt, HealthAt, MAX_NEIGHBOURS_TOLD, type Role, toldNotes } from "./format.js"
@@ -47,7 +45,7 @@ function addStrongest(router: Router, ids: number[]): void {
   const neighbours = router.link.neighbours
   const since = Math.max(0, router.context.now - HEALTH_EVERY_MS)
   const rows: number[] = []
-  for (let row = FIRST_ROW; row < neighbours.rows.length; row += NeighbourAt.End)
+  for (let row = neighbours.following(0); row; row = neighbours.following(row))
     if (neighbours.heardAt(row) > since && ids.indexOf(neighbours.keyOf(row)) < 0) rows.push(row)
   while (ids.length < MAX_NEIGHBOURS_TOLD && rows.length > 0) {
     let best = 0

@@ -14,7 +14,10 @@ const enum ChildAt {
   End = 19,
 }
 
-/** A parent's leaves. A row is kept until its leaf is overdue, and stays of use until another takes it. */
+/**
+ * A parent's leaves. A row is kept until its leaf is overdue, and stays of use until another takes it.
+ * @sole
+ */
 export class Children extends Table {
   constructor() {
     super(MAX_CHILDREN, ChildAt.End)

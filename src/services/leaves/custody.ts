@@ -16,7 +16,10 @@ import type { Children } from "./children.js"
 /** When full, a batch is not taken. Its leaf has it still, and brings it again. */
 const MAX_BATCHES = 20
 
-/** The readings that leaves have left with a parent, one batch for each, until a gateway confirms them. */
+/**
+ * The readings that leaves have left with a parent, one batch for each, until a gateway confirms them.
+ * @sole
+ */
 export class Custody implements Source {
   private readonly batches: Buffer[] = []
   /** The times as of which their ages are. */

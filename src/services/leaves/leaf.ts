@@ -1,7 +1,7 @@
 import type { MeshNode } from "../../node.js"
 import { newBuffer } from "../../wire/bytes.js"
 import { Reason } from "../../wire/events.js"
-import { NOBODY } from "../../wire/frame.js"
+import { EVERYONE, NOBODY } from "../../wire/frame.js"
 import { Flag, hasFlag, spendHop, ttlOf } from "../../wire/packets.js"
 import { Capability, newRecord, RecordAt, RecordType, SleepAt } from "../../wire/records.js"
 import { Form, LEAST_BATCH_BYTES } from "../reports/batch.js"
@@ -41,7 +41,10 @@ const enum Told {
   Asleep,
 }
 
-/** A node that sleeps. It has no routes: all that it sends and gets goes through a parent. */
+/**
+ * A node that sleeps. It has no routes: all that it sends and gets goes through a parent.
+ * @sole
+ */
 export class Leaf implements Service, VisitListener {
   readonly visitor: Visitor
   /** The parent's gateway, once it has answered in this wake. */
@@ -136,7 +139,7 @@ export class Leaf implements Service, VisitListener {
     if (answer && saysStay(answer)) this.awakeUntil = context.now + LINGER_MS
     // What was confirmed has made room in the batch, or has made a check needless.
     if (hasProgress && (isBehind || (!isAwake && this.napUntil < this.sleepUntil))) this.hasNews()
-    if (!answer) outbox.abandon(this.hasSent ? Reason.Timeout : Reason.NoRoute)
+    if (!answer) outbox.fail(EVERYONE, this.hasSent ? Reason.Timeout : Reason.NoRoute)
     while (this.waiting.length > 0 && (isAwake || !answer)) {
       const packet = this.waiting.shift() as Buffer
       if (answer) this.send(packet)

@@ -23,6 +23,7 @@ const MAX_PACKETS = 16
 /**
  * Packets that wait for a leaf to wake. A reliable message stays its sender's, who is told how long to wait: only
  * the part that asks for a receipt is kept, and with it the way back.
+ * @sole
  */
 export class Mailbox {
   readonly packets: Buffer[] = []

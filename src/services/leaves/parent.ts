@@ -27,7 +27,10 @@ const GRACE_MS = 4000
 /** A sender waits this much longer than we do, so that its next try finds the leaf's new parent. */
 const SENDER_GRACE_MS = 500
 
-/** What a node does for the leaves in its range: it carries their readings, and keeps what comes for them. */
+/**
+ * What a node does for the leaves in its range: it carries their readings, and keeps what comes for them.
+ * @sole
+ */
 export class Parent implements Service, Wards {
   /** These three are made for the first leaf. */
   private children!: Children

@@ -12,7 +12,10 @@ export interface KnownParent {
   cost: number
 }
 
-/** A leaf's parents: the one in use, then the others by falling MP, then those that have failed. */
+/**
+ * A leaf's parents: the one in use, then the others by falling MP, then those that have failed.
+ * @sole
+ */
 export class Parents {
   list: KnownParent[] = []
 

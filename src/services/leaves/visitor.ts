@@ -27,7 +27,10 @@ export interface VisitListener {
   visited(answer: Buffer | null, hasProgress: boolean): void
 }
 
-/** Gets a leaf's visit answered: by its parent, or the next, or one that a search finds. */
+/**
+ * Gets a leaf's visit answered: by its parent, or the next, or one that a search finds.
+ * @sole
+ */
 export class Visitor {
   readonly parents = new Parents()
   /** No search starts before this. */

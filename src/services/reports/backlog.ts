@@ -6,7 +6,10 @@ import { BatchAt, type Form, readingAfter, readingAge, ReadingAt } from "./batch
 /** 107 readings of 32 bytes. When full, the oldest goes. */
 export const BACKLOG_BYTES = 4096
 
-/** A sensor's readings that no gateway has confirmed, oldest first. */
+/**
+ * A sensor's readings that no gateway has confirmed, oldest first.
+ * @sole
+ */
 export class Backlog {
   /** The number that the next reading will get. */
   next = 0

@@ -38,7 +38,10 @@ export interface Source {
   settled(origin: number, boot: number, end: number): void
 }
 
-/** Carries batches to a gateway, one at a time, each until it is confirmed. */
+/**
+ * Carries batches to a gateway, one at a time, each until it is confirmed.
+ * @sole
+ */
 export class Courier {
   readonly sources: Source[] = []
   asMessage?: AsMessage

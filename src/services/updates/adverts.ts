@@ -11,7 +11,10 @@ const LEAF_LAST_GAP_MS = 6 * 3_600_000
 /** With this many neighbours saying the same, ours would add nothing. */
 const ENOUGH_ALIKE = 2
 
-/** When to tell the neighbours what this node has: soon after a change, and ever more rarely while there is none. */
+/**
+ * When to tell the neighbours what this node has: soon after a change, and ever more rarely while there is none.
+ * @sole
+ */
 export class Adverts {
   private dueAt = Infinity
   private answerAt = Infinity

@@ -30,6 +30,7 @@ const MAX_TRIES = 5
 /**
  * Gathers the next page in the bridge's RAM, from whoever sends it, and asks its strongest source for the pieces
  * that do not come by. The heap holds none of it.
+ * @sole
  */
 export class Fetcher {
   /** When to ask next. Infinity while there is nothing to fetch. */

@@ -10,7 +10,10 @@ import { InquireAt, Phase, SLOT_BODY, SlotRecord, StateField } from "./records.j
 const NEAR_ANSWER_MS = 80
 const FAR_ANSWER_MS = 1000
 
-/** Where this node stands, as its bridge last said. The parts of the updater share it. */
+/**
+ * Where this node stands, as its bridge last said. The parts of the updater share it.
+ * @sole
+ */
 export class OwnStatus {
   readonly context: Context
   readonly hasSlots: boolean

@@ -22,7 +22,10 @@ const MAX_QUEUED = 2
 /** The bridge has lost a Read if it takes this long. */
 const READ_WAIT_MS = 1000
 
-/** Sends the pieces of one page at a time, once for all the neighbours that want them. */
+/**
+ * Sends the pieces of one page at a time, once for all the neighbours that want them.
+ * @sole
+ */
 export class Supplier {
   /** When the next piece is due, or was last. */
   nextAt = 0

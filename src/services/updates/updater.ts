@@ -22,7 +22,10 @@ const REPEAT_MS = 1000
 /** Takes this node's status whenever the bridge gives it, and each report from another. False if it cannot now. */
 export type StatusListener = (status: Buffer) => boolean
 
-/** A node's part in updates: it fetches and passes on every release, and installs those that name it. */
+/**
+ * A node's part in updates: it fetches and passes on every release, and installs those that name it.
+ * @sole
+ */
 export class Updater implements Service {
   listener: StatusListener | null = null
   readonly own: OwnStatus

@@ -2,7 +2,7 @@
 // but its parameters, `this`, constants and other accessors.
 
 import type TypeScript from "typescript"
-import { assignedBy, childrenOf, isThis, type Node, type Sources, ts } from "./syntax.js"
+import { assignedBy, childrenOf, isSole, isThis, type Node, type Sources, ts } from "./syntax.js"
 
 export type Parameter = Node | "this"
 
@@ -27,6 +27,7 @@ export class Accessors {
         (parameter === "this" || !this.hasType(parameter, ts.TypeFlags.NumberLike))
       )
         return false
+      if (parameter === "this" && isSole(callee.parent)) return true
       if (ts.isIdentifier(argument) || isThis(argument) || this.sources.constantOf(argument)) return true
       return (
         actsLast && this.isPure(argument) && this.uses(body, parameter) <= (this.isCheap(argument) ? 2 : 1)

@@ -2,7 +2,8 @@
 
 import { decode, encode, type Expression, isCall, Op } from "./code.js"
 import { renumberByUse } from "./renumber.js"
-import { simplify } from "./simplify.js"
+import { foldOperands } from "./fold.js"
+import { dropIdleCopies, simplify } from "./simplify.js"
 import { packSlots } from "./slots.js"
 import { type Procedure, splice } from "./splice.js"
 
@@ -25,17 +26,18 @@ export interface Optimized {
   slots: number
 }
 
-export interface Strings {
-  count: number
-  /** Those that something other than code names by number. */
+export interface Names {
+  variables: number
+  strings: number
+  /** The strings that something other than code names by number. */
   pinned: Set<number>
 }
 
-/** Those that have been spliced are left out. The rest are in a new order, as the ASCII strings must now be. */
+/** Those that have been spliced are left out, and so are variables that nothing names. The rest are in a new order, as the ASCII strings must now be. */
 export function optimizeFunctions(
   functions: Compiled[],
-  strings: Strings,
-): { functions: Optimized[]; stringOrder: number[] } {
+  names: Names,
+): { functions: Optimized[]; stringOrder: number[]; variables: number } {
   const procedures = functions.map(({ code, slots, parameters }): Procedure => ({
     statements: decode(code),
     slots,
@@ -66,7 +68,9 @@ export function optimizeFunctions(
       spliced.add(callee)
     }
     simplify(procedure.statements)
+    procedure.statements.forEach(foldOperands)
     packSlots(procedure)
+    dropIdleCopies(procedure.statements)
     finished.add(index)
   }
   functions.forEach((_, index) => optimize(index))
@@ -74,17 +78,24 @@ export function optimizeFunctions(
     spliced.has(index) ? [] : statements.flatMap(nodesOf),
   )
   const order = renumberByUse(left.filter(namesFunction), functions.length, new Set([MAIN]), spliced)
-  const stringOrder = renumberByUse(left.filter(namesString), strings.count, strings.pinned)
+  const stringOrder = renumberByUse(left.filter(namesString), names.strings, names.pinned)
+  const unused = new Set(new Array(names.variables).keys())
+  for (const { number } of left.filter(namesVariable)) unused.delete(number as number)
+  const variables = renumberByUse(left.filter(namesVariable), names.variables, new Set(), unused).length
   const optimized = order.map(index => ({
     index,
     code: encode(procedures[index].statements),
     slots: procedures[index].slots,
   }))
-  return { functions: optimized, stringOrder }
+  return { functions: optimized, stringOrder, variables }
 }
 
 function namesString({ op }: Expression): boolean {
   return op === Op.AsciiField || op === Op.AsciiString
+}
+
+function namesVariable({ op }: Expression): boolean {
+  return op === Op.Global || op === Op.StoreGlobal
 }
 
 function namesFunction({ op }: Expression): boolean {

@@ -1,31 +1,9 @@
 // Rewrites the functions of a compiled image, and closes the gap that this leaves.
 
 import { functionNamesIn } from "../image.js"
+import { ASCII_NAME, FunctionAt, HeaderAt, SECTION_BYTES } from "../image-layout.js"
 import { type Compiled, optimizeFunctions } from "./functions.js"
 
-/** The header lists the sections, each as its start and its length. */
-const enum HeaderAt {
-  Functions = 32,
-  Code = 40,
-  AsciiStrings = 64,
-  Specs = 96,
-  End = 112,
-}
-const SECTION_BYTES = 8
-
-const enum FunctionAt {
-  Start = 0,
-  Length = 4,
-  Slots = 8,
-  Parameters = 10,
-  Flags = 11,
-  Name = 12,
-  TryBlocks = 14,
-  End = 16,
-}
-
-/** Outside code, this plus an index names an ASCII string. */
-const ASCII_NAME = 0x8000
 const FUNCTION_ALIGNMENT = 4
 const IMAGE_ALIGNMENT = 32
 
@@ -46,7 +24,11 @@ export function optimizeImage(image: Buffer, ours: Set<string>): Buffer {
   const offsets = wordsOf(image, HeaderAt.AsciiStrings)
   // Whatever in a service's specification could be a name is taken for one.
   const pinned = new Set(wordsOf(image, HeaderAt.Specs).map(word => word - ASCII_NAME))
-  const { functions, stringOrder } = optimizeFunctions(compiled, { count: offsets.length, pinned })
+  const { functions, stringOrder, variables } = optimizeFunctions(compiled, {
+    variables: image.readUInt16LE(HeaderAt.Variables),
+    strings: offsets.length,
+    pinned,
+  })
   const tail = Buffer.from(image.subarray(codeEnd(image)))
   const offsetsAt = image.readUInt32LE(HeaderAt.AsciiStrings) - codeEnd(image)
   stringOrder.forEach((index, place) => tail.writeUInt16LE(offsets[index], offsetsAt + 2 * place))
@@ -70,6 +52,7 @@ export function optimizeImage(image: Buffer, ours: Set<string>): Buffer {
     end += code.length + padding
     return Buffer.concat([code], code.length + padding)
   })
+  head.writeUInt16LE(variables, HeaderAt.Variables)
   head.writeUInt32LE(codeStart - tableStart, HeaderAt.Functions + 4)
   head.writeUInt32LE(codeStart, HeaderAt.Code)
   head.writeUInt32LE(end - codeStart, HeaderAt.Code + 4)

@@ -1,7 +1,7 @@
 // DeviceScript's compiler passes every `&&`, `||` and `?:` through a temporary slot, and the VM pays for each
 // step. These rules take such detours out. None moves anything across a call, a store or a branch.
 
-import { type Expression, local, Op, type Statement } from "./code.js"
+import { type Expression, isCall, local, Op, type Statement } from "./code.js"
 import { bit, Flow, slotsRead } from "./flow.js"
 
 /** The VM's stack has 16 places. */
@@ -57,6 +57,11 @@ export function simplify(statements: Statement[]): void {
     [mergeSlots],
   ]
   while (passes.some(rules => applyAll(rules, body))) continue
+}
+
+/** Two slots that have been given one place leave a copy from it to itself. */
+export function dropIdleCopies(statements: Statement[]): void {
+  applyAll([dropDeadStore], new Body(statements))
 }
 
 function applyAll(rules: Rule[], body: Body): boolean {
@@ -160,23 +165,25 @@ function forwardValue(store: Statement, body: Body): boolean {
   return false
 }
 
-/** A copy of a slot is read from the original, for as long as no other way joins and the original stays. */
+/** A copy of a slot or a variable is read from the original, for as long as no other way joins and the original stays. */
 function forwardCopy(copy: Statement, body: Body): boolean {
-  if (copy.op !== Op.StoreLocal || copy.number === 0 || copy.operands[0].op !== Op.Local) return false
+  if (copy.op !== Op.StoreLocal || copy.number === 0) return false
+  const [original] = copy.operands
+  if (original.op !== Op.Local && original.op !== Op.Global) return false
   const flow = body.flow
-  const [slot, original] = [copy.number as number, copy.operands[0].number as number]
+  const slot = copy.number as number
   const reached = new Set([copy])
   const ways = new Map<Statement, number>()
   for (const statement of reached) {
     if (statement !== copy && stores(statement, slot)) continue
     for (const next of flow.successors(statement).filter(next => flow.liveBefore(next) & bit(slot))) {
-      if (stores(statement, original) || next === copy) return false
+      if (mayChange(statement, original) || next === copy) return false
       ways.set(next, (ways.get(next) ?? 0) + 1)
       reached.add(next)
     }
   }
   if ([...ways].some(([reader, count]) => count < flow.waysInto(reader))) return false
-  for (const reader of ways.keys()) reader.operands = withValue(reader, slot, copy.operands[0]).operands
+  for (const reader of ways.keys()) reader.operands = withValue(reader, slot, original).operands
   return body.replace(copy)
 }
 
@@ -234,6 +241,13 @@ function mergeSlots(copy: Statement, body: Body): boolean {
   for (const reader of entered) reader.operands = withValue(reader, from, local(to)).operands
   for (const statement of left) if (stores(statement, from)) statement.number = to
   return body.replace(copy)
+}
+
+function mayChange(statement: Statement, { op, number }: Expression): boolean {
+  if (op === Op.Local) return stores(statement, number as number)
+  return statement.op === Op.StoreGlobal
+    ? statement.number === number
+    : isCall(statement) || statement.op === Op.CallWithArray
 }
 
 function stores({ op, number }: Statement, slot: number): boolean {

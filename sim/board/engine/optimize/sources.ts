@@ -1,11 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs"
 import { packagePath } from "../../../../files/package.js"
 import { kept } from "../kept.js"
-import { rewriteCalls } from "./rewrite.js"
+import { rewriteCalls } from "./calls.js"
+import { rewriteFields } from "./fields.js"
 
 let rewritten: Map<string, string> | undefined
 
-/** All of src/ by path, with its calls made cheaper. A package ships the result, and so needs no TypeScript. */
+/** All of src/ by path, with its calls and fields made cheaper. A package ships the result, and so needs no TypeScript. */
 export function rewrittenSources(): Map<string, string> {
   if (rewritten) return rewritten
   const paths = readdirSync(packagePath("src"), { recursive: true, encoding: "utf8" })
@@ -15,7 +16,7 @@ export function rewrittenSources(): Map<string, string> {
     .map(name => packagePath("src", name))
   const texts = paths.map(path => readFileSync(path, "utf8"))
   const json = kept("json", texts, () => {
-    const sources = rewriteCalls(new Map(paths.map((path, index) => [path, texts[index]])))
+    const sources = rewriteFields(rewriteCalls(new Map(paths.map((path, index) => [path, texts[index]]))))
     return Buffer.from(JSON.stringify([...sources.values()]))
   })
   const results: string[] = JSON.parse(json.toString())

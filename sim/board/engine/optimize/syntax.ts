@@ -1,6 +1,7 @@
 // What the TypeScript compiler knows about src/.
 
 import { createRequire } from "node:module"
+import { posix } from "node:path"
 import type TypeScript from "typescript"
 
 export type Node = TypeScript.Node
@@ -55,6 +56,7 @@ export class Sources {
       return undefined
     if (!ts.isPropertyAccessExpression(call.expression))
       return ts.isFunctionDeclaration(callee) ? callee : undefined
+    if (isSole(callee.parent) && !isPlain(call.expression.expression)) return undefined
     // What is only shaped like the class, as a `Pick` of it is, may be another.
     const receiver = this.checker.getApparentType(this.checker.getTypeAtLocation(call.expression.expression))
     return ts.isMethodDeclaration(callee) && (receiver.symbol?.flags ?? 0) & ts.SymbolFlags.Class
@@ -140,6 +142,24 @@ export function childrenOf(node: Node): Node[] {
   return children
 }
 
+/** The source of `node`, with what `textOfChild` makes of each child in that child's place. */
+export function textOf(node: Node, textOfChild: (child: Node) => string): string {
+  const source = node.getSourceFile().text
+  let text = ""
+  let at = ts.isSourceFile(node) ? 0 : node.getStart()
+  for (const child of childrenOf(node)) {
+    text += source.slice(at, child.getStart()) + textOfChild(child)
+    at = child.end
+  }
+  return text + source.slice(at, node.end)
+}
+
+/** The line by which `file` gets `name` from the module of `neighbour`. It goes last, so that modules still start in the same order. */
+export function importOf(name: string, neighbour: Node, file: TypeScript.SourceFile): string {
+  const path = posix.relative(posix.dirname(file.fileName), neighbour.getSourceFile().fileName)
+  return `import { ${name} } from "./${path.replace(/\.ts$/, ".js")}"\n`
+}
+
 /** What an assignment, `++` or `--` changes. */
 export function assignedBy(node: Node): Node | undefined {
   const { FirstAssignment, LastAssignment, PlusPlusToken, MinusMinusToken } = ts.SyntaxKind
@@ -152,4 +172,21 @@ export function assignedBy(node: Node): Node | undefined {
 
 export function isThis(node: Node): boolean {
   return node.kind === ts.SyntaxKind.ThisKeyword
+}
+
+/** Whether it is a class that has only one object at a time, and says so. */
+export function isSole(node: Node): node is TypeScript.ClassDeclaration {
+  return ts.isClassDeclaration(node) && ts.getJSDocTags(node).some(({ tagName }) => tagName.text === "sole")
+}
+
+/** The variable that holds that object. */
+export function selfOf(owner: TypeScript.ClassDeclaration): string {
+  return `${owner.name?.text}$`
+}
+
+/** Whether nothing is lost if `object` is never worked out. */
+export function isPlain(object: Node): boolean {
+  if (ts.isParenthesizedExpression(object) || ts.isAsExpression(object)) return isPlain(object.expression)
+  if (ts.isPropertyAccessExpression(object)) return !ts.isOptionalChain(object) && isPlain(object.expression)
+  return ts.isIdentifier(object) || isThis(object)
 }

@@ -42,7 +42,10 @@ const OWN_ATTEMPT = 2
 /** From then on, one call in this time stands for all who are still missing. */
 const RETRY_WAIT_MS = 2400
 
-/** The source's end. */
+/**
+ * The source's end.
+ * @sole
+ */
 export class RollCalls {
   /** The latest, and when its answers should all have come. */
   private call: Buffer | null = null

@@ -18,8 +18,12 @@ import {
 import { isReport } from "../../packets.js"
 import { primaryOf } from "../../routes.js"
 import { losePath, sendError } from "../breaks.js"
+import { sendHeartbeat } from "../heartbeats.js"
 import type { MpAomdv } from "../mp-aomdv.js"
 import { isExpendable } from "./short-queues.js"
+
+/** A neighbour that has not been heard for this long may have died unnoticed. */
+const SILENT_MS = 1200
 
 /** `upstream` is where it came from, or NOBODY. If it `wasTried` on a link that failed, it may yet have got across. */
 export function salvage(router: MpAomdv, packet: Buffer, upstream: number, wasTried: boolean): void {
@@ -57,6 +61,22 @@ export function salvageStranded(router: MpAomdv, packet: Buffer, from: number): 
 /** Cargo that is handed back says as much as an Error. */
 export function onBounce(router: MpAomdv, packet: Buffer, from: number): void {
   losePath(router, router.routes.usable(targetOf(packet)), from, 0)
+}
+
+/**
+ * If a reliable message finds its target dead, nobody can tell whether that died just before it or just after, and its
+ * next boot must refuse it. So on the last hop, to a target that has been silent, a heartbeat goes ahead and finds out.
+ */
+export function knockIfSilent(router: MpAomdv, packet: Buffer): void {
+  const { routes, queue } = router
+  const target = targetOf(packet)
+  const route = asksForReceipt(packet) ? routes.usable(target) : 0
+  const path = route && routes.pathVia(route, target)
+  if (!path || queue.hasAnyFor(target)) return
+  const neighbours = router.link.neighbours
+  const neighbour = neighbours.find(target)
+  if (neighbour && router.context.now - neighbours.heardAt(neighbour) > SILENT_MS)
+    sendHeartbeat(router, target, path)
 }
 
 function asksForReceipt(packet: Buffer): boolean {

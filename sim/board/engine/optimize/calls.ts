@@ -1,12 +1,11 @@
 // Makes the calls in src/ cheaper before it is compiled. The source means the same without this, and is only slower.
 //
 // A call of an accessor gives way to its body. Any other method whose class is known at the call becomes a function,
-// `Class$method`, which the VM need not look up, and which takes no heap.
+// `Class$method`, which the VM need not look up, and which takes no heap. A `@sole` class's object is not even passed.
 
-import { posix } from "node:path"
 import type TypeScript from "typescript"
 import { Accessors, type Parameter } from "./accessors.js"
-import { childrenOf, isThis, type Node, Sources, ts } from "./syntax.js"
+import { childrenOf, importOf, isSole, isThis, type Node, selfOf, Sources, textOf, ts } from "./syntax.js"
 
 /** The text that stands for each parameter, and for `this`. */
 type Bindings = Map<Parameter, string>
@@ -49,13 +48,9 @@ class Rewriter {
   file(file: TypeScript.SourceFile): string {
     this.called.clear()
     const body = this.text(file, new Map())
-    // Imports come last, so that modules still start in the same order.
     const imports = [...this.called]
       .filter(method => method.getSourceFile() !== file)
-      .map(method => {
-        const path = posix.relative(posix.dirname(file.fileName), method.getSourceFile().fileName)
-        return `import { ${functionName(method)} } from "./${path.replace(/\.ts$/, ".js")}"\n`
-      })
+      .map(method => importOf(functionName(method), method, file))
     return (CHECKED.test(file.fileName) ? "// @ts-nocheck\n" : "") + body + imports.join("")
   }
 
@@ -73,20 +68,15 @@ class Rewriter {
     if (ts.isMethodDeclaration(node) && this.isNeedless(node)) return ""
     if (ts.isMethodDeclaration(node) && this.lifted.has(node)) {
       const names = node.parameters.map(({ name }) => name.getText())
-      return `${WHEN_USED} ${node.name.getText()}(${parametersOf(node)})${resultOf(node)} { return ${functionName(node)}(${["this", ...names]}) }`
+      return `${WHEN_USED} ${node.name.getText()}(${parametersOf(node)})${resultOf(node)} { return ${callOf(node, "this", names)} }`
     }
 
-    const source = node.getSourceFile().text
-    let text = ts.isMethodDeclaration(node) && this.accessors.bodyOf(node) ? `${WHEN_USED} ` : ""
-    let at = ts.isSourceFile(node) ? 0 : node.getStart()
-    for (const child of childrenOf(node)) {
-      text += source.slice(at, child.getStart()) + this.text(child, bindings, isMoved)
-      at = child.end
-    }
-    text += source.slice(at, node.end)
+    const mark = ts.isMethodDeclaration(node) && this.accessors.bodyOf(node) ? `${WHEN_USED} ` : ""
+    const text = mark + textOf(node, child => this.text(child, bindings, isMoved))
     if (!ts.isClassDeclaration(node)) return text
     const methods = node.members.filter(ts.isMethodDeclaration).filter(method => this.lifted.has(method))
-    return text + methods.map(method => this.asFunction(method, node)).join("")
+    const self = isSole(node) ? `\nlet ${selfOf(node)}: ${node.name?.text}` : ""
+    return text + self + methods.map(method => this.asFunction(method, node)).join("")
   }
 
   /** `isMoved` inside an accessor's body that is going to its caller. */
@@ -105,7 +95,7 @@ class Rewriter {
     if (!callee || !ts.isMethodDeclaration(callee)) return undefined
     this.called.add(callee)
     const receiver = (call.expression as TypeScript.PropertyAccessExpression).expression
-    return `${functionName(callee)}(${[receiver, ...call.arguments].map(text)})`
+    return callOf(callee, text(receiver), call.arguments.map(text))
   }
 
   /**
@@ -123,19 +113,19 @@ class Rewriter {
     return !this.lookups.get(method.name.getText())?.some(object => {
       const type = checker.getApparentType(checker.getNonNullableType(checker.getTypeAtLocation(object)))
       const member = type.getProperty(method.name.getText())
-      return (
-        member?.valueDeclaration === method ||
-        type.flags & ts.TypeFlags.Any ||
-        this.sources.mayBe(type, owner)
-      )
+      return member?.valueDeclaration === method || this.sources.mayBe(type, owner)
     })
   }
 
   private asFunction(method: TypeScript.MethodDeclaration, owner: TypeScript.ClassDeclaration): string {
-    const body = this.text(method.body as Node, new Map([["this", SELF]]))
-    const self = `${SELF}: ${owner.name?.text}`
-    return `\nexport function ${functionName(method)}(${self}, ${parametersOf(method)})${resultOf(method)} ${body}`
+    const body = this.text(method.body as Node, new Map([["this", isSole(owner) ? selfOf(owner) : SELF]]))
+    const self = isSole(owner) ? "" : `${SELF}: ${owner.name?.text}, `
+    return `\nexport function ${functionName(method)}(${self}${parametersOf(method)})${resultOf(method)} ${body}`
   }
+}
+
+function callOf(method: TypeScript.MethodDeclaration, receiver: string, values: string[]): string {
+  return `${functionName(method)}(${isSole(method.parent) ? values : [receiver, ...values]})`
 }
 
 function functionName(method: TypeScript.MethodDeclaration): string {
