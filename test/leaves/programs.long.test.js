@@ -74,10 +74,11 @@ test("a gateway holds commands for leaves, through their parent's death, and cal
   const outlet = keptOutlet()
   const gateway = new Gateway(new Board(line, ProgramKind.Gateway), outlet, { notice() {} })
   const scheduler = line.simulation.scheduler
-  const commandAt = (seconds, node, id) =>
-    scheduler.at(seconds * 1e6, () => gateway.command({ node, id, payload: Buffer.from(id) }))
+  const commandAt = (seconds, node, id, payload = Buffer.from(id)) =>
+    scheduler.at(seconds * 1e6, () => gateway.command({ node, id, payload }))
   for (const node of ids) for (const id of ["a", "b"]) commandAt(430, node, id)
   commandAt(841, 11, "c")
+  for (const bytes of [4096, 0]) commandAt(1100, 11, `${bytes} bytes`, Buffer.alloc(bytes))
   const startMs = line.now()
   await gateway.run(new AbortController().signal)
 
@@ -90,6 +91,8 @@ test("a gateway holds commands for leaves, through their parent's death, and cal
     { id: "a", ok: true },
     { id: "b", ok: true },
     { id: "c", ok: true },
+    { id: "4096 bytes", ok: true },
+    { id: "0 bytes", ok: true },
   ])
   for (const node of ids.slice(2)) {
     expect(resultsOf(node)).toMatchObject([

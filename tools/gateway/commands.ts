@@ -1,17 +1,11 @@
 import { randomInt } from "node:crypto"
-import {
-  CommandAt,
-  Feature,
-  newUsbMessage,
-  ResultAt,
-  UsbAt,
-  UsbType,
-} from "../../src/programs/usb/messages.js"
+import { CommandAt, Feature, ResultAt, UsbAt, UsbType } from "../../src/programs/usb/messages.js"
 import { CommandPartAt, NO_ROOM, RoutesUsb } from "../../src/programs/usb/routes.js"
 import { Reason, reasonName } from "../../src/wire/events.js"
 import { EVERYONE } from "../../src/wire/frame.js"
 import type { Command, GatewayEvent } from "./events.js"
 import type { GatewayCore, GatewayFeature } from "./feature.js"
+import { commandHead, inParts, PART_BYTES } from "./parts.js"
 import { Seeker } from "./seeker.js"
 
 const MAX_WAITING_COMMANDS = 4096
@@ -21,8 +15,6 @@ const MAX_WAITING_COMMANDS = 4096
  */
 const MAX_BLIND_COMMANDS = 4
 const MAX_REACHED_COMMANDS = 4
-/** Longer commands wait for a route, and go one at a time, in parts of this size. */
-const SHORT_BYTES = 200
 /** How long a command may wait for its turn, and then for its result. */
 const COMMAND_TIMEOUT_MS = 120_000
 /** As long as the board itself would look for a route. */
@@ -151,8 +143,8 @@ export class Commands implements GatewayFeature {
     if ((isLong(command) && others.some(isLong)) || gateway.now() < (command.retryMs ?? 0)) return
 
     const number = (this.commandNumber = (this.commandNumber + 1) & 0xffff)
-    const inParts = isLong(command) && gateway.offers(Feature.Routes)
-    if (messagesOf(command, number, inParts).every(message => gateway.send(message)))
+    const isParted = isLong(command) && gateway.offers(Feature.Routes)
+    if (messagesOf(command, number, isParted).every(message => gateway.send(message)))
       running.set(number, { ...this.takeFirst(node), startedMs: gateway.now(), blind })
   }
 
@@ -179,21 +171,12 @@ export class Commands implements GatewayFeature {
   }
 }
 
-const isLong = ({ payload }: Command): boolean => payload.length > SHORT_BYTES
+/** Such commands wait for a route, and go one at a time, in parts. */
+const isLong = ({ payload }: Command): boolean => payload.length > PART_BYTES
 
-function messagesOf({ node, payload }: Command, number: number, inParts: boolean): Buffer[] {
-  const begin = (type: number, size: number): Buffer => {
-    const head = newUsbMessage(type, size)
-    head.writeUInt16LE(number, CommandAt.Command)
-    head.writeUInt16LE(node === "all" ? EVERYONE : node, CommandAt.To)
-    return head
-  }
-  if (!inParts) return [Buffer.concat([begin(UsbType.Command, CommandAt.Payload), payload])]
-  return Array.from({ length: Math.ceil(payload.length / SHORT_BYTES) }, (_, index) => {
-    const offset = index * SHORT_BYTES
-    const head = begin(RoutesUsb.Part, CommandPartAt.Bytes)
-    head.writeUInt16LE(payload.length, CommandPartAt.Length)
-    head.writeUInt16LE(offset, CommandPartAt.Offset)
-    return Buffer.concat([head, payload.subarray(offset, offset + SHORT_BYTES)])
-  })
+function messagesOf({ node, payload }: Command, number: number, isParted: boolean): Buffer[] {
+  const to = node === "all" ? EVERYONE : node
+  return isParted
+    ? inParts(commandHead(RoutesUsb.Part, CommandPartAt.Bytes, number, to), payload)
+    : [Buffer.concat([commandHead(UsbType.Command, CommandAt.Payload, number, to), payload])]
 }

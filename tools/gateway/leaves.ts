@@ -1,11 +1,12 @@
 import { randomInt } from "node:crypto"
 import { MAX_MESSAGE_BYTES } from "../../src/messaging/outbox.js"
 import { LeafCommandAt, LeavesType } from "../../src/programs/usb/leaves.js"
-import { Feature, newUsbMessage, ResultAt, UsbAt } from "../../src/programs/usb/messages.js"
+import { Feature, ResultAt, UsbAt } from "../../src/programs/usb/messages.js"
 import { Form } from "../../src/services/reports/batch.js"
 import { Reason, reasonName } from "../../src/wire/events.js"
 import type { Command } from "./events.js"
 import type { GatewayCore, GatewayFeature, Reading } from "./feature.js"
+import { commandHead, inParts } from "./parts.js"
 import { SleepsFile } from "./sleeps-file.js"
 
 /** For each leaf. It takes them one after another, for as long as it listens. */
@@ -122,12 +123,10 @@ export class Leaves implements GatewayFeature {
     if (others.length >= MAX_RUNNING_COMMANDS || heldBytes > MAX_MESSAGE_BYTES) return
 
     const number = (this.commandNumber = (this.commandNumber + 1) & 0xffff)
-    const message = newUsbMessage(LeavesType.Command, LeafCommandAt.Payload + command.payload.length)
-    message.writeUInt16LE(number, LeafCommandAt.Command)
-    message.writeUInt16LE(sleeper.node, LeafCommandAt.To)
-    message.writeUInt32LE(sleeper.sleepMs, LeafCommandAt.SleepMs)
-    command.payload.copy(message, LeafCommandAt.Payload)
-    if (this.gateway.send(message)) sleeper.running = { command: sleeper.waiting.shift()!, number }
+    const head = commandHead(LeavesType.Command, LeafCommandAt.Bytes, number, sleeper.node)
+    head.writeUInt32LE(sleeper.sleepMs, LeafCommandAt.SleepMs)
+    if (inParts(head, command.payload).every(part => this.gateway.send(part)))
+      sleeper.running = { command: sleeper.waiting.shift()!, number }
   }
 
   private giveUpWaiting(sleeper: Sleeper, reason: string): void {

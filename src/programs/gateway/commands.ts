@@ -1,14 +1,11 @@
 import type { Mesh } from "../../device/mesh.js"
-import { MAX_MESSAGE_BYTES } from "../../messaging/outbox.js"
 import { copyOf } from "../../wire/bytes.js"
 import { Reason, reasonName } from "../../wire/events.js"
 import { EVERYONE } from "../../wire/frame.js"
 import type { Host } from "../usb/host.js"
 import { CommandAt, Feature, newUsbMessage, ResultAt, UsbAt, UsbType } from "../usb/messages.js"
 import { CommandPartAt, NO_ROOM, RoutesUsb } from "../usb/routes.js"
-
-/** Of the pool, beside a long command: enough for its state and its first packets. */
-const SENDING_BYTES = 600
+import { CommandJoiner } from "./parts.js"
 
 /** Sends the host's commands down the mesh, and tells it how each ended. */
 export function offerCommands(mesh: Mesh, host: Host): void {
@@ -25,49 +22,22 @@ export function offerCommands(mesh: Mesh, host: Host): void {
   joinLongCommands(mesh, host)
 }
 
-/** A long command is joined where long messages are, and on their account: the heap has no room for both. */
 function joinLongCommands(mesh: Mesh, host: Host): void {
-  const reserve = mesh.driver.reserve
-  const pool = mesh.driver.node.router.queue.pool
-  let joining: Buffer
-  const release = (payload: Buffer): void => {
-    reserve.release(payload)
-    pool.give(chargeFor(payload.length))
-  }
-  const abandon = (): void => {
-    if (joining) release(joining)
-    joining = null
-  }
+  const joiner = new CommandJoiner(mesh, CommandPartAt.Bytes)
   host.offer(Feature.Routes, {
-    connected: abandon,
+    connected: () => joiner.abandon(),
     received: part => {
       if (part[UsbAt.Type] !== RoutesUsb.Part || part.length < CommandPartAt.Bytes) return
       const tell = resultTeller(host, part.getAt(CommandAt.Command, "u16"))
-      const length = Math.min(part.getAt(CommandPartAt.Length, "u16"), MAX_MESSAGE_BYTES)
-      const offset = part.getAt(CommandPartAt.Offset, "u16")
-      const size = part.length - CommandPartAt.Bytes
-      if (offset === 0) {
-        abandon()
-        if (pool.canSpare(chargeFor(length) + SENDING_BYTES)) joining = reserve.take(length)
-        if (joining) pool.take(chargeFor(length))
-        else tell(NO_ROOM)
-      }
-      const payload = joining
-      if (!payload || offset + size > payload.length) return
-      payload.blitAt(offset, part, CommandPartAt.Bytes, size)
-      if (offset + size < payload.length) return
-      joining = null
+      const payload = joiner.add(part)
+      if (payload === false) tell(NO_ROOM)
+      if (!payload) return
       sendNow(mesh, part.getAt(CommandAt.To, "u16"), payload, failure => {
-        release(payload)
+        joiner.release(payload)
         tell(failure)
       })
     },
   })
-}
-
-/** In full, the longest would not fit the pool beside the few commands that wait for dead nodes. */
-function chargeFor(length: number): number {
-  return length - (length >> 2)
 }
 
 /** With no fiber, which would take as much heap again as the command. The host does any waiting for room. */

@@ -3,14 +3,13 @@
 export const enum LeavesType {
   /** How a Command ended, laid out as a Result. */
   Result = 0x20,
-  /** From the host: send this to a leaf, when it wakes. */
+  /** From the host: a part of a command for a leaf, to be sent when that wakes. */
   Command = 0xa0,
 }
 
+/** After the fields of `CommandAt` and `CommandPartAt`. */
 export const enum LeafCommandAt {
-  Command = 5,
-  To = 7,
   /** 32 bits: how long the leaf last said that it sleeps. */
-  SleepMs = 9,
-  Payload = 13,
+  SleepMs = 13,
+  Bytes = 17,
 }
