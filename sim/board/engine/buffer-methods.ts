@@ -42,7 +42,11 @@ function setAt(this: Buffer, at: number, format: NumberFormat, value: number): v
 
 function blitAt(this: Buffer, at: number, source: Uint8Array, from: number, length: number): void {
   const count = Math.min(length, source.length - from, this.length - at)
-  if (count > 48) this.set(new Uint8Array(source.buffer, source.byteOffset + from, count), at)
+  if (count > 48)
+    this.set(
+      count === source.length ? source : new Uint8Array(source.buffer, source.byteOffset + from, count),
+      at,
+    )
   else for (let i = 0; i < count; i++) this[at + i] = source[from + i]
 }
 

@@ -39,7 +39,9 @@ class Rewriter {
       node.forEachChild(visit)
     }
     sources.files.forEach(visit)
-    for (const owner of sources.files.flatMap(file => file.statements.filter(isSole))) {
+    for (const owner of sources.files.flatMap(file =>
+      file.statements.filter(ts.isClassDeclaration).filter(isSole),
+    )) {
       for (const { valueDeclaration: field, name } of sources.checker
         .getTypeAtLocation(owner)
         .getProperties()) {

@@ -175,7 +175,7 @@ export function isThis(node: Node): boolean {
 }
 
 /** Whether it is a class that has only one object at a time, and says so. */
-export function isSole(node: Node): node is TypeScript.ClassDeclaration {
+export function isSole(node: Node): boolean {
   return ts.isClassDeclaration(node) && ts.getJSDocTags(node).some(({ tagName }) => tagName.text === "sole")
 }
 
