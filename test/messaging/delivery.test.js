@@ -141,7 +141,7 @@ describe("no message is seen twice", () => {
   function rebootOnArrival(seed, options) {
     // With one seed, the sender is old enough for its clock to have outgrown 31 bits.
     const network = line(2, { seed, nodes: [{ id: 1, uptime: seed === 3 ? 3e6 : 0 }, { id: 2 }] })
-    network.deafen(1, () => network.now < 4)
+    network.deafen(1, () => network.now < 4 && network.of("delivered").length === 2)
     network.send(1, 2, "open the valve", options)
     while (network.of("delivered").length < 2 && network.now < 4) network.runFor(0.001)
     network.apply({ reboot: 2 })
