@@ -9,9 +9,14 @@ export interface LatLon {
 }
 
 export const LATITUDE_HEADING =
-  /^((gps|gnss|position|pos|node|current) ?)?(lat|latitude|latitud|breite|breitengrad|lintang|широта|纬度)( (deg|degrees?|dd|n|wgs ?84))*$/
+  /^((gps|gnss|position|pos|node|current|decimal|y) ?)?(lat|latitude|latitud|breite|breitengrad|lintang|широта|纬度)( (in|decimal|dec|deg|degrees?|dd|y|n|wgs ?84))*$/
 export const LONGITUDE_HEADING =
-  /^((gps|gnss|position|pos|node|current) ?)?(lon|lng|long|longitude|longitud|lange|langengrad|bujur|долгота|经度)( (deg|degrees?|dd|e|wgs ?84))*$/
+  /^((gps|gnss|position|pos|node|current|decimal|x) ?)?(lon|lng|long|longitude|longitud|lange|langengrad|bujur|долгота|经度)( (in|decimal|dec|deg|degrees?|dd|x|e|wgs ?84))*$/
+/** Of both in one cell, from the surest down. */
+export const PAIR_HEADINGS = [
+  /^(lat(itude)? ?(lon|lng|long|longitude)|coordinates|coords|gps|wkt|geometry)$/,
+  /^(location|position)$/,
+]
 
 const EQUATOR_RADIUS_M = 6_378_137
 const ECCENTRICITY_SQUARED = 0.00669437999
@@ -39,6 +44,20 @@ export function parseDegrees(text: string, axis: keyof LatLon): number {
   if (side < 0 || (before && after) || angle > limit || Number(minutes) >= 60 || Number(seconds) >= 60)
     return NaN
   return sign === "-" || side === 1 ? -angle : angle
+}
+
+/** A cell of degrees with its hemisphere, where that is in its heading, as in "Lat (S)", or in the next cell. */
+export function withHemisphere(
+  cells: readonly string[],
+  headings: readonly string[],
+  index: number,
+  axis: keyof LatLon,
+): string {
+  const [text, next] = [index, index + 1].map(at => cells[at]?.trim() ?? "")
+  const side = AXES[axis].letters[1]
+  const isInNext = next === side && /^(|[nsew/_ ]+|.*(hemi|dir|ref).*)$/i.test(headings[index + 1] ?? "")
+  const isInHeading = new RegExp(`[ _(°]${side}\\)?$`).test(headings[index])
+  return (isInNext || isInHeading) && /^\d[\d.,]*$/.test(text) ? `${text} ${side}` : text
 }
 
 /** From a pair as a map gives it to copy, latitude first: "48.1, 11.5". */

@@ -72,8 +72,8 @@ function systemOf(crs: string, pairs: Pair[]): "degrees" | "web" | "metres" {
   if (/\b(3857|900913)$/.test(crs)) return "web"
   if (/(CRS84|\b4326)$/.test(crs)) return "degrees"
   const spots = pairs.map(([lon, lat]) => ({ lat, lon }))
-  const [first, ...others] = spots
-  if (others.length > 0 && others.every(spot => metresBetween(first, spot) > NO_NEIGHBOUR_M)) return "metres"
+  const isApart = spots.slice(1).every((spot, at) => metresBetween(spots[at], spot) > NO_NEIGHBOUR_M)
+  if (spots.length > 1 && isApart) return "metres"
   // One point out of range among sound ones is a slip, and is refused as one.
   return spots.every(({ lat, lon }) => Math.max(Math.abs(lat), Math.abs(lon)) > 180) ? "metres" : "degrees"
 }

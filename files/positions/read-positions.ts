@@ -73,8 +73,9 @@ function marksIn(text: string, file: string): Marks {
   throw new InputError(cause, { file })
 }
 
-function metresOf({ at, name, id, place }: Mark, first: Mark): { x: number; y: number } {
-  const which = name || id ? quote(name || id) : "a point"
+function metresOf(mark: Mark, first: Mark): { x: number; y: number } {
+  const { at, place } = mark
+  const which = nameOf(mark)
   if ("x" in at) {
     if (Math.max(Math.abs(at.x), Math.abs(at.y)) <= MAX_COORDINATE_M) return at
     throw new InputError(`${which} lies past the limit of ${MAX_COORDINATE_M} m`, place)
@@ -86,22 +87,42 @@ function metresOf({ at, name, id, place }: Mark, first: Mark): { x: number; y: n
   throw new InputError(`${far}: check the latitude and longitude of both`, place)
 }
 
-/** The file's own ids; or else the numbers in names such as "node 7"; or else 1, 2, 3 in the file's order. */
+/** The file's own ids; or else the numbers in names such as "node 7". Points with neither get the lowest that are free. */
 function idsOf(marks: Mark[], warn: (warning: string) => void): number[] {
   const given = marks.map(mark => wholeNumberIn(mark.id))
-  if (given.every(id => id !== undefined)) {
-    const twice = given.findIndex((id, index) => given.indexOf(id) < index)
-    if (twice >= 0) throw new InputError(`node ${given[twice]} is listed twice`, marks[twice].place)
-    return given
+  const twice = given.findIndex((id, index) => id !== undefined && given.indexOf(id) < index)
+  if (twice >= 0) throw new InputError(`node ${given[twice]} is listed twice`, marks[twice].place)
+  const own = given.some(id => id !== undefined) ? given : seriesIn(marks)
+  const taken = new Set(own)
+  let free = 0
+  const ids = own.map(id => {
+    if (id !== undefined) return id
+    while (taken.has(++free));
+    return free
+  })
+  const lacking = [...own.keys()].filter(index => own[index] === undefined)
+  if (lacking.length === marks.length) {
+    warn(`the points have no ids from 0 to ${MAX_ID}, so all are numbered from 1, in the file's order`)
+  } else if (lacking.length > 0) {
+    const named = lacking.slice(0, 8).map(at => `${nameOf(marks[at])} is node ${ids[at]}`)
+    warn(`points with no id from 0 to ${MAX_ID} get the lowest that are free: ${named.join(", ")}`)
   }
-  const labels = marks.map(mark => /^(\D*)(\d{1,5})$/.exec(mark.id || mark.name || ""))
-  const numbers = labels.map(label => Number(label?.[2]))
-  const isSeries = labels.every(label => label && label[1].toLowerCase() === labels[0]![1].toLowerCase())
-  if (isSeries && new Set(numbers).size === marks.length && numbers.every(id => id <= MAX_ID)) return numbers
-  const lacking = given.some(id => id !== undefined) ? "some points have no id" : "the points have no ids"
-  warn(`${lacking} from 0 to ${MAX_ID}, so all are numbered from 1, in the file's order`)
-  return marks.map((_, index) => index + 1)
+  return ids
 }
+
+/** The numbers of the names that differ in nothing else, if most do. */
+function seriesIn(marks: Mark[]): (number | undefined)[] {
+  const labels = marks.map(mark => /^(\D*)(\d{1,5})$/.exec((mark.id || mark.name || "").toLowerCase()))
+  for (const stem of new Set(labels.map(label => label?.[1]))) {
+    const numbers = labels.map(label => (label && label[1] === stem ? Number(label[2]) : undefined))
+    const found = numbers.filter(id => id !== undefined)
+    const isSound = new Set(found).size === found.length && found.every(id => id <= MAX_ID)
+    if (2 * found.length > marks.length && isSound) return numbers
+  }
+  return marks.map(() => undefined)
+}
+
+const nameOf = ({ name, id }: Mark): string => (name || id ? quote(name || id) : "a point")
 
 function wholeNumberIn(text = ""): number | undefined {
   const quantity = parseQuantity(text)

@@ -7,23 +7,28 @@ import {
   parseQuantity,
   startsComment,
   tidy,
+  unitNamed,
   type DistanceUnit,
 } from "../table/cells.js"
 import { DELIMITER_NAMES, splitLine, visitRows, type DelimiterName } from "../table/delimited.js"
 import { isUnitsRow, readHeading } from "../table/heading.js"
+import { MEANS, TOTALS } from "../table/summary-words.js"
 import { quote } from "../wording.js"
-import { LATITUDE_HEADING, LONGITUDE_HEADING, parseLatLon } from "./earth.js"
+import { LATITUDE_HEADING, LONGITUDE_HEADING, PAIR_HEADINGS, parseLatLon, withHemisphere } from "./earth.js"
 import { latLonOf, type Mark, type Marks } from "./marks.js"
 
 /** Patterns for a heading's words, from the surest down. */
 const HEADINGS = {
   lat: [LATITUDE_HEADING],
   lon: [LONGITUDE_HEADING],
-  x: [/^((pos|position|coord|coordinate|utm|local) ?)?(x|east|easting)( ?(pos|position|coord|coordinate))?$/],
-  y: [
-    /^((pos|position|coord|coordinate|utm|local) ?)?(y|north|northing)( ?(pos|position|coord|coordinate))?$/,
+  x: [
+    /^((pos|position|coord|coordinate|utm|local|point) ?)?(x|east|easting)( ?(pos|position|coord|coordinate))?$/,
   ],
-  both: [/^(lat(itude)? ?(lon|lng|long|longitude)|coordinates|coords|gps|wkt)$/],
+  y: [
+    /^((pos|position|coord|coordinate|utm|local|point) ?)?(y|north|northing)( ?(pos|position|coord|coordinate))?$/,
+  ],
+  both: PAIR_HEADINGS,
+  unit: [/^units?$/],
   id: [
     /^(node|board|device|sensor|mote) ?(id|no|nr|number)$/,
     /^id$/,
@@ -50,7 +55,7 @@ export interface PositionsHeader {
 /** The header must lie within this many lines. */
 const HEADER_LINES = 200
 const AXES: Role[][] = [["lat", "lon"], ["x", "y"], ["both"]]
-const SUMMARY = /^(totals?|sum|average|mean):?$/i
+const SUMMARY = new RegExp(`^(${MEANS}|${TOTALS})$`)
 /** No mesh fits in a metre, but most fit in a degree. */
 const LEAST_SPAN_M = 1
 
@@ -74,7 +79,11 @@ export function findPositionsHeader(text: string): PositionsHeader | undefined {
           .slice(index + 1)
           .filter(row => row.trim() !== "")
       const isData = (row: string) =>
-        axes!.every(role => /\d/.test(splitLine(row, delimiter)[columns[role][0]] ?? ""))
+        axes!.every(role =>
+          (role === "both" ? /\d[.,°].*\d|^POINT/i : /\d/).test(
+            splitLine(row, delimiter)[columns[role][0]] ?? "",
+          ),
+        )
       const isProse = delimiter === "space" && below().some(row => /;|,\D|,.*,.*,/.test(row))
       if (axes && !isProse && (below().length === 0 || below().some(isData)))
         return { delimiter, line: index + 1, headings, columns, axes }
@@ -93,8 +102,11 @@ export function tableMarks(text: string, header: PositionsHeader, file: string):
   const { rows, units } = rowsUnder(text, header, file)
   const cellOf = (cells: string[], role: Role) => cells[columns[role][0]] ?? ""
   const decimal = decimalMarkOf(rows.flatMap(({ cells }) => axes.map(role => cellOf(cells, role))))
-  const unitOf = (role: Role) =>
+  const unitAbove = (role: Role) =>
     readHeading(cellOf(headings, role)).unit ?? readHeading(cellOf(units, role)).unit
+  const titled = unitInTitle(text.split("\n", line - 1))
+  const unitOf = (role: Role) => unitAbove(role) ?? unitAbove("x") ?? unitAbove("y") ?? titled
+  const unitBeside = (cells: string[]) => lengthUnit(cellOf(cells, "unit"))
 
   const metresOf = (cells: string[], role: Role, place: Place): number => {
     const written = cellOf(cells, role)
@@ -103,20 +115,26 @@ export function tableMarks(text: string, header: PositionsHeader, file: string):
     if (isGrouped && !decimal)
       throw new InputError(`${quote(written)} may be ${value} or ${grouped.value}: write one of those`, place)
     const metres =
-      (isGrouped ? grouped.value : value) * METRES_PER[(unit || unitOf(role) || "m") as DistanceUnit]
+      (isGrouped ? grouped.value : value) *
+      METRES_PER[(unit || unitOf(role) || unitBeside(cells) || "m") as DistanceUnit]
     if (Number.isNaN(metres))
       throw new InputError(`expected a length for ${role}, found ${quote(written)}`, place)
     return metres
   }
   const spotOf = (cells: string[], place: Place): Mark["at"] => {
     if (axes[0] === "x") return { x: metresOf(cells, "x", place), y: metresOf(cells, "y", place) }
-    if (axes[0] === "lat") return latLonOf(cellOf(cells, "lat"), cellOf(cells, "lon"), place)
+    const degrees = (axis: "lat" | "lon") => withHemisphere(cells, headings, columns[axis][0], axis)
+    if (axes[0] === "lat") return latLonOf(degrees("lat"), degrees("lon"), place)
     return spotInOneCell(cellOf(cells, "both"), place)
   }
 
   const warnings: string[] = []
   const marks = rows.flatMap(({ cells, place }): Mark[] => {
-    const isSummary = cells.some(cell => SUMMARY.test(cell))
+    const isSummary =
+      !parseQuantity(cellOf(cells, "id")) &&
+      [cells[0], cellOf(cells, "id"), cellOf(cells, "name")].some(cell =>
+        SUMMARY.test(readHeading(cell).words),
+      )
     if (!isSummary && axes.some(role => cellOf(cells, role) !== ""))
       return [{ id: cellOf(cells, "id"), name: cellOf(cells, "name"), at: spotOf(cells, place), place }]
     warnings.push(
@@ -129,8 +147,25 @@ export function tableMarks(text: string, header: PositionsHeader, file: string):
     const advice = 'head them "longitude" and "latitude", or "x (m)" and "y (m)"'
     throw new InputError(`${names} look like degrees, not metres: ${advice}`, { file, line })
   }
-  const unit = axes[0] === "x" ? (unitOf("x") ?? "m") : "degrees"
+  const isPair = axes[0] === "both" && !/^POINT/i.test(cellOf(rows[0]?.cells ?? [], "both"))
+  const unit =
+    axes[0] === "x"
+      ? (unitOf("x") ?? unitBeside(rows[0]?.cells ?? []) ?? "m")
+      : `degrees${isPair ? ", latitude first" : ""}`
   return { marks, source: `${names}, in ${unit}`, warnings: warnings.slice(0, 20) }
+}
+
+function lengthUnit(word = ""): string | undefined {
+  const unit = unitNamed(word)
+  return unit && unit in METRES_PER ? unit : undefined
+}
+
+/** As in "Positions in feet" or "# units: cm". */
+function unitInTitle(title: string[]): string | undefined {
+  const said = title
+    .join("\n")
+    .matchAll(/(?:(?:positions|coordinates|all|x.{1,5}y)(?: are)? \(?in|\bunits?)[ :=,;\t]+(\p{L}+)/giu)
+  return [...said].map(([, word]) => lengthUnit(word)).find(Boolean)
 }
 
 /** Without blank rows, comments and the header again. A row of units is given apart. */

@@ -5,7 +5,8 @@ import { scratchFolder } from "../support/programs.js"
 
 /** Writes files into a scratch folder, and gives their paths. */
 export function saved(files) {
-  const folder = scratchFolder()
+  // A random name may read as a distance.
+  const folder = join(scratchFolder(), "logs")
   return Object.entries(files).map(([name, content]) => {
     mkdirSync(dirname(join(folder, name)), { recursive: true })
     writeFileSync(join(folder, name), content)
