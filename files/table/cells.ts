@@ -26,7 +26,7 @@ export interface Quantity {
 }
 
 const UNIT_SPELLINGS: [string, RegExp][] = [
-  ["m", /^(m|meters?|metres?|metern|metros?|mètres?|metri|м|米)$/],
+  ["m", /^(m|meters?|metres?|metern|metros?|mtrs?|mètres?|metri|м|米)$/],
   ["cm", /^(cm|[cz]entimet(er|re)s?|см)$/],
   ["mm", /^(mm|millimet(er|re)s?)$/],
   ["km", /^(km|kilomet(er|re)s?)$/],

@@ -10,6 +10,7 @@ import { planSite } from "../../tools/survey/plan/plan.js"
 import { readSite } from "../../tools/survey/plan/read-site.js"
 import { readLinkHistory } from "../../tools/survey/read/link-history.js"
 import { mpmesh, scratchFolder } from "../support/programs.js"
+import { saved } from "../survey/logs.js"
 
 const fixture = name => packagePath("test", "files", "fixtures", name)
 const fitOf = async (name, options) => (await fitLogs([fixture(name)], options)).fit
@@ -110,6 +111,14 @@ test("a line that is warned against gives no advice, and no profile", () => {
   expect(stdout).toMatch(/Exponent.*read RSSI from "rssi"; distance from "distance_m"/s)
   expect(stdout).not.toMatch(/spacing|threshold/)
   expect([status, stderr]).toEqual([2, expect.stringMatching(/no profile is written: an exponent of 0\.\d+/)])
+})
+
+test("distances that contradict their files' names give no advice", async () => {
+  const log = (metres, dbm) =>
+    `rssi,distance\n${[1.31, 1.17, 1.52, 1.24, 1.43, 1.09].map((share, n) => `${dbm - 5 * (n % 2)},${(share * metres).toFixed(2)}\n`).join("")}`
+  const { fit } = await fitLogs(saved({ "2m.csv": log(1, -45), "40m.csv": log(21, -80) }))
+  expect(fit.warnings.at(-1)).toContain("disagree with their file's name")
+  expect(fit.suggested.spacingM).toBeUndefined()
 })
 
 test("a fleet whose fingerprint looks like a number takes a node", () => {

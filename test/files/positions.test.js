@@ -40,6 +40,19 @@ test.each([
     "Site plan\n\nNode;Label;Y (cm);X (cm)\n1;mill;0;0\n2;Scheune süd;-11113,0;7885\n",
   ],
   ["a row of units", "name\tx\ty\n\tkm\tkm\nmill\t0\t0\nScheune süd\t0.07885\t-0.11113\n"],
+  ["a unit for one axis", "name,x (km),y\nmill,0,0\nScheune süd,0.07885,-0.11113\n"],
+  ["a unit in the title", "Positions in cm\nname,x,y\nmill,0,0\nScheune süd,7885,-11113\n"],
+  ["a column of units", "name,x,y,unit\nmill,0,0,cm\nScheune süd,7885,-11113,cm\n"],
+  [
+    "a row of averages, and a grade",
+    "name,x,y,signal\nmill,0,0,good\nScheune süd,78.85,-111.13,average\nPromedio,39,-55\n",
+  ],
+  [
+    "a GIS's headings",
+    `name,X (longitude),Latitude (decimal degrees)\n${both((name, lat, lon) => `${name},${lon},${lat}\n`)}`,
+  ],
+  ["hemispheres apart", "name,Lat (S),lon,E/W\nmill,45,7,W\nScheune süd,45.001,6.999,W\n"],
+  ["a location", `name,location\n${both((name, lat, lon) => `${name},"${lat}, ${lon}"\n`)}`],
   ["degrees", `Longitude,Latitude,Name\n${both((name, lat, lon) => `${lon},${lat},${name}\n`)}`],
   ["degrees with decimal commas", "name;lat;lng\nmill;45;7\nScheune süd;44,999;7,001\n"],
   ["minutes and seconds", `name,lat,lon\nmill,45°N,7°E\nScheune süd,44°59'56.4"N,7°00'03.6"E\n`],
@@ -85,6 +98,8 @@ test.each([
   ["id,x,y\n7,0,0\n0,5,5\n", [7, 0], []],
   ["name,x,y\nNode 7,0,0\nnode 3,5,5\n", [7, 3], []],
   ["name,x,y\nbarn 7,0,0\ngate 3,5,5\n", [1, 2], [expect.stringContaining("numbered from 1")]],
+  ["id,x,y\nGW,0,0\n1,5,5\n", [2, 1], [expect.stringContaining('"GW" is node 2')]],
+  ["name,x,y\nroof,0,0\nnode 7,5,5\nnode 2,9,9\n", [1, 7, 2], [expect.stringContaining('"roof" is node 1')]],
 ])("the ids of %j are %j", (content, ids, warnings) => {
   expect(read(content)).toMatchObject({ nodes: ids.map(id => ({ id })), warnings })
 })
@@ -98,6 +113,16 @@ test.each([
   ["id,lat,lon\n1,45,7\n2,7,45\n", /:3: "2" lies \d+ km from the first/],
   ["id,lat,lon\n1,145,7\n", /:2: "145" is no latitude/],
   ["id,east side\n1,2\n", /no positions were found/],
+  [
+    JSON.stringify(
+      [
+        [45, 7],
+        [7, 45],
+        [7.001, 45],
+      ].map(coordinates => ({ type: "Point", coordinates })),
+    ),
+    /km from the first/,
+  ],
   [gpx("trkpt"), /a track, but no waypoints/],
   [KML.slice(0, 200), /damaged or cut short/],
   ['<!DOCTYPE a [<!ENTITY b "c">]><gpx/>', /entities/],
@@ -175,6 +200,27 @@ describe("a walk logged with GPS", () => {
     )
   })
 
+  test.each([
+    [
+      "in one cell",
+      `location,rssi\n"0, 0",-50\n${STOPS.map(({ lat, dbm }) => `"-${lat}, -7",${dbm}\n`).join("")}`,
+    ],
+    [
+      "with its hemispheres",
+      `lat,ns,lon,ew,rssi\n,,,,-50\n${STOPS.map(({ lat, dbm }) => `${lat},S,7,W,${dbm}\n`).join("")}`,
+    ],
+    [
+      "as TinyGPS prints it",
+      `RSSI: -50\n${STOPS.map(({ lat, dbm }) => `Location: -${lat},-7.000000 RSSI: ${dbm}\n`).join("")}`,
+    ],
+    [
+      "printed with letters",
+      `RSSI: -50\n${STOPS.map(({ lat, dbm }) => `Lat: ${lat} S Lon: 7.0 W RSSI: ${dbm}\n`).join("")}`,
+    ],
+  ])("may give its position %s", async (_, log) => {
+    expect(await fitOf(log, { origin: { lat: -45, lon: -7 } })).toMatchObject(LINE)
+  })
+
   test("may have its track in a file of its own", async () => {
     const time = metres => new Date(Date.UTC(2025, 0, 1) + 500 * metres).toISOString()
     const point = metres =>
@@ -186,5 +232,6 @@ describe("a walk logged with GPS", () => {
     )
     const log = `time,rssi\n${STOPS.map(({ metres, dbm }) => `${time(metres)},${dbm}\n`).join("")}${time(200)},-50\n`
     expect(await fitOf(log, { origin, track })).toMatchObject(LINE)
+    await expect(fitOf("time,rssi\n00:00:05,-60\n", { origin, track })).rejects.toThrow("has no date")
   })
 })

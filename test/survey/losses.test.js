@@ -20,6 +20,8 @@ test.each([
   ["tx_count,rx_count", ['"1,000",750', '"1,000",995']],
   ["tx_packets,dropped", ["200,50", "200,1"]],
   ["pktsRecv,numLost", ["150,50", "199,1"]],
+  ["Paquetes enviados,Paquetes recibidos", ["200,150", "200,199"]],
+  ["send,receive", ["200,150", "200,199"]],
   ["total,success", ["200,150", "200,199"]],
   ["sent,received,loss", ["200,150,50", "200,199,1"]],
   ["sent,lost,loss (%)", ["200,50,25", "200,1,0.5"]],
@@ -36,6 +38,7 @@ test.each([
 
 test.each([
   ["sent,lost", ["1000,1", "1000,0"], [0.001, 0]],
+  ["sent,loss", ["1000,1", "1000,0"], [0.001, 0]],
   ["lost", ["1", "0"], [1, 0]],
   ["received", ["1", "0"], [0, 1]],
   ["tx,rx", ["50,50", "50,40", "50,25"], [0, 0.2, 0.5]],
@@ -49,6 +52,14 @@ test.each([
   ["sent,loss", ["200,50", "200,1"]],
 ])("%s: %j is asked about", async (headings, rows) => {
   await expect(read(headings, rows)).rejects.toThrow(/may be a count of packets or a percentage.*--loss-unit/)
+})
+
+test.each([
+  ["packet_loss", ["62", "3"], "are read as percentages"],
+  ["loss", ["21/100", "1/100"], 'no losses are read from "loss"'],
+  ["lähetetty,saapunut", ["100,21", "100,99"], 'no losses are read from "saapunut"'],
+])("%s: %j is warned of", async (headings, rows, warning) => {
+  expect((await read(headings, rows)).warnings).toEqual([expect.stringContaining(warning)])
 })
 
 test.each(["received", "frames lost in total"])(
@@ -81,4 +92,12 @@ test("a serial monitor's times are a link's times", async () => {
   const log = "09:00:00.000 -> from=2 to=1 rssi=-60\n09:00:30.500 -> from=2 to=1 rssi=-70\n"
   const { links } = await readLinkHistory(saved({ "log.txt": log })[0])
   expect(links[0]).toMatchObject({ from: 2, to: 1, steps: [{ at: 0 }, { at: 30.5, rssiDbm: -70 }] })
+})
+
+test.each([
+  "23:59:30.000 -> from=2 to=1 rssi=-60\n00:00:30.000 -> from=2 to=1 rssi=-70\n",
+  "date,time,from,to,rssi\n2025-01-31,23:59:30,2,1,-60\n2025-02-01,00:00:30,2,1,-70\n",
+])("times run on past midnight (%#)", async log => {
+  const { links } = await readLinkHistory(saved({ "log.txt": log })[0])
+  expect(links[0].steps).toMatchObject([{ at: 0 }, { at: 60, rssiDbm: -70 }])
 })

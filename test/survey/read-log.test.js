@@ -177,6 +177,9 @@ test.each([
   ["/a/1_5m.csv", undefined],
   ["/a/5m_height_1m.csv", undefined],
   ["/a/10min.csv", undefined],
+  ["/a/run 2 in lab.csv", undefined],
+  ["/a/1,000m.csv", undefined],
+  ["/5m/height_1m.csv", 5],
   ["/a/3.csv", undefined],
 ])("the name %s gives %s m", (file, metres) => {
   expect(namedDistanceM(file, [])).toBe(metres)

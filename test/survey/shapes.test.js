@@ -57,9 +57,58 @@ describe("a serial monitor's log", () => {
     ["of a list", "rssi = [-60, -61, -65]"],
     ["of a list without brackets", "-60,-61,-65\n"],
     ["of a wrapped list", "[\n  -60,\n  -61,\n  -65\n]\n"],
+    [
+      "of RadioLib",
+      each(
+        dbm =>
+          `[SX1278] RSSI:\t\t${dbm}.00 dBm\n[SX1278] SNR:\t\t9.25 dB\n[SX1278] Frequency error:\t-120 Hz`,
+      ),
+    ],
+    ["with a sender in the label", each(dbm => `RSSI from node 2: ${dbm} dBm`)],
+    ["with an index in the label", each((dbm, n) => `RSSI[${n}] = ${dbm}`)],
+    ["with nothing after the label", each(dbm => `RSSI${dbm}`)],
+    ["after the sketch's constant", `RSSI at 1 m: -45\n${each(dbm => `RSSI: ${dbm}`)}`],
+    [
+      "with summaries in other words",
+      `${each(dbm => `RSSI: ${dbm}`)}Promedio RSSI: -62\nBest of 3, RSSI: -60\n`,
+    ],
+    ["with a filter's output", each(dbm => `RSSI: ${dbm}\nEMA RSSI: -62.1\nOutput: -62.4 dBm`)],
+    ["of bare numbers, after a terminal's time", each(dbm => `2025-01-31 12:00:00\t${dbm}`)],
+    ["of a table under a banner", `${BOOT}ESP-NOW RSSI logger\nseq,rssi\n${each((dbm, n) => `${n},${dbm}`)}`],
+    ["of a table of two negative columns", `rssi,snr\n${each(dbm => `${dbm},-8`)}`],
     ["of NumPy", "[-60 -61 -65]\n"],
   ])("%s", async (_, content) => {
     expect((await readOne("5m.txt", content)).readings).toBe(AT_5_M)
+  })
+
+  test("may count its readings in their label", async () => {
+    const log = [1, 2, 3, 4, 5].map(n => `RSSI ${n}: -6${n}\n`).join("")
+    expect((await readOne("5m.txt", log)).readings).toBe("5:-61 5:-62 5:-63 5:-64 5:-65")
+  })
+
+  test("with two kinds of RSSI is asked about", async () => {
+    const log = each(dbm => `Peer RSSI: ${dbm}\nRouter RSSI: -40`)
+    const chosen = async rssi => (await readOne("5m.txt", log, { columns: { rssi } })).readings
+    await expect(chosen()).rejects.toThrow('"Peer RSSI" and "Router RSSI" could each be the RSSI')
+    expect(await chosen("peer rssi")).toBe(AT_5_M)
+    expect(await chosen("Peer RSSI,Router RSSI")).toBe(`5:-40 5:-40 5:-40 ${AT_5_M}`)
+  })
+
+  test("with several senders at one distance is warned of", async () => {
+    const { warnings } = await readOne(
+      "5m.txt",
+      each((dbm, n) => `From 24:6F:28:AA:01:0${n} RSSI: ${dbm}`),
+    )
+    expect(warnings.join()).toContain('"From" names 3 senders')
+  })
+
+  test("of pairs is not taken for lists", async () => {
+    await expect(
+      readOne(
+        "5m.txt",
+        each(dbm => `[${dbm}, -95]`),
+      ),
+    ).rejects.toThrow("--rssi-column")
   })
 
   test("is read to its end, past the lines that it is judged by", async () => {
@@ -71,6 +120,7 @@ describe("a serial monitor's log", () => {
 describe("two stops of three readings", () => {
   const stops = write => [write(2, [-50, -51, -53]), write(8, [-70, -72, -75])].join("\n") + "\n"
   const rows = write => stops((metres, dbms) => dbms.map(dbm => write(metres, dbm)).join("\n"))
+  const estimate = dbm => (10 ** ((-59 - dbm) / 20)).toFixed(2)
   const ACROSS = "-50,-70\n-51,-72\n-53,-75\n"
   const trials = header => `${header}\n${stops((metres, dbms) => `${metres},${dbms},${dbms[1] - 0.33}`)}`
 
@@ -143,8 +193,106 @@ describe("two stops of three readings", () => {
       "one distance in two units",
       `dist_m,dist_cm,rssi\n${rows((metres, dbm) => `${metres},${100 * metres},${dbm}`)}`,
     ],
+    [
+      "under worded markers",
+      stops((metres, dbms) => `Test 1: ${metres} m\n${dbms.map(dbm => `RSSI: ${dbm}`).join("\n")}`),
+    ],
+    [
+      "under markers, with estimates",
+      stops(
+        (metres, dbms) =>
+          `--- ${metres} m ---\n${dbms.map(dbm => `RSSI: ${dbm} Distance: ${estimate(dbm)} m`).join("\n")}`,
+      ),
+    ],
+    [
+      "the same, as a table",
+      `rssi,distance\n${stops((metres, dbms) => `# ${metres} m\n${dbms.map(dbm => `${dbm},${estimate(dbm)}`).join("\n")}`)}`,
+    ],
+    [
+      "with a summary after each stop",
+      stops(
+        (metres, dbms) =>
+          `Distance: ${metres} m\n${dbms.map(dbm => `RSSI: ${dbm}`).join("\n")}\nAverage RSSI: -60.3`,
+      ),
+    ],
+    [
+      "an actual distance, by its unit",
+      `Actual (m),rssi,Measured distance (m)\n${rows((metres, dbm) => `${metres},${dbm},${estimate(dbm)}`)}`,
+    ],
+    [
+      "a measured RSSI and a model's",
+      `d,Predicted RSSI,Measured (dBm)\n${rows((metres, dbm) => `${metres},-60,${dbm}`)}`,
+    ],
+    ["a raw RSSI and a mean", `d,rssi_mean,rssi_raw\n${rows((metres, dbm) => `${metres},-60,${dbm}`)}`],
+    [
+      "lists and their mean",
+      `d,samples,mean_rssi\n${stops((metres, dbms) => `${metres},"[${dbms}]",-60.3`)}`,
+    ],
+    [
+      "lists of NumPy's numbers",
+      `d,rssi\n${stops((metres, dbms) => `${metres},"[${dbms.map(dbm => `np.int64(${dbm})`).join(", ")}]"`)}`,
+    ],
+    ["lists named after their distances", stops((metres, dbms) => `rssi_${metres}m = [${dbms.join(", ")}]`)],
+    ["trials in Roman numerals", trials("distance,Trial I,Trial II,Trial III,Avg RSSI")],
+    ["trials in words", trials("distance,First,Second,Third,Average (dBm)")],
+    [
+      "an SNR for each distance too",
+      "rssi_2m,snr_2m,rssi_8m,snr_8m\n-50,-8,-70,-12\n-51,-9,-72,-14\n-53,-7,-75,-13\n",
+    ],
+    [
+      "the same, under merged headings",
+      "2 m,,8 m,\nRSSI,SNR,RSSI,SNR\n-50,9,-70,5\n-51,9,-72,4\n-53,9,-75,3\n",
+    ],
+    [
+      "rows of noise and theory",
+      "Distance,2 m,8 m\nA,-50,-70\nB,-51,-72\nC,-53,-75\nNoise,-95,-96\nTheory,-48,-66\n",
+    ],
+    ["extremes and quartiles", "n,2m,8m\n1,-50,-70\n2,-51,-72\n3,-53,-75\nLowest,-53,-75\n25%,-52,-73.5\n"],
+    ["averages under their label", `2m,8m\n${ACROSS}\nAverage,Average\n-51,-72\n`],
+    [
+      "an average in the column of samples",
+      `d,n,rssi\n${stops((metres, dbms) => `${dbms.map((dbm, n) => `${metres},${n},${dbm}\n`).join("")}${metres},Keskiarvo,${dbms[1]}`)}`,
+    ],
+    [
+      "an average beside the table",
+      `d,rssi,,a,b\n${rows((metres, dbm) => `${metres},${dbm}${dbm === -50 ? ",,Average,-62" : ""}`)}`,
+    ],
+    [
+      "a place that starts like a summary",
+      `place,d,rssi\n${rows((metres, dbm) => `${dbm === -72 ? "media room" : `hall ${-dbm}`},${metres},${dbm}`)}`,
+    ],
+    [
+      "a table of means below",
+      `d,rssi\n${rows((metres, dbm) => `${metres},${dbm}`)}\nd,mean rssi\n2,-51\n8,-72\n`,
+    ],
+    ["other distances below", `2m,8m\n${ACROSS}\n10m,20m\n-80,-90\n`],
+    [
+      "a header again, in other words",
+      "d,rssi\n2,-50\n2,-51\n2,-53\nDistance (m),RSSI (dBm)\n8,-70\n8,-72\n8,-75\n",
+    ],
   ])("%s", async (_, content) => {
     expect((await readOne("log.csv", content)).readings).toBe(TWO_STOPS)
+  })
+
+  test.each([
+    ["2m,50m\n-50,0\n-51,0\n-53,-90\n", "2:-50 2:-51 2:-53 50:-90"],
+    ["d,rssi\n2,-50,-51\n8,-70,-72,-75\n", "2:-50 2:-51 8:-70 8:-72 8:-75"],
+    ["rssi_0_5m,.5m,1/2 m,8m\n-41,-42,-43,-70\n", "0.5:-42 8:-70"],
+  ])("%j, whose columns are uneven, gives %s", async (content, readings) => {
+    expect((await readOne("log.csv", content)).readings).toBe(readings)
+  })
+
+  test("a distance's column that cannot be read is named", async () => {
+    const { warnings } = await readOne("log.csv", "1 m,2 m,8 m\n47,-50,-70\n")
+    expect(warnings).toEqual([expect.stringContaining('and not from "1 m"')])
+  })
+
+  test("readings under any other heading are named", async () => {
+    const { warnings } = await readOne(
+      "log.csv",
+      `d,rssi,node 2,noise\n${rows((metres, dbm) => `${metres},${dbm},-60,-95`)}`,
+    )
+    expect(warnings).toEqual([expect.stringContaining('and not from "node 2":')])
   })
 
   test("columns that may not be trials are asked about, and can be listed", async () => {
@@ -165,7 +313,7 @@ describe("two stops of three readings", () => {
   test("a folder, at any depth, with other things in it", async () => {
     const [file] = saved({
       "2m.txt": "-50\n-51\n-53\n",
-      "8m/a.csv": "rssi\n-70\n",
+      "8m/dry/a.csv": "rssi\n-70\n",
       "8m/b.xlsx": workbookOf({ Sheet1: [["RSSI"], [-72], [-75]] }),
       "README.txt": "Taken in the orchard.\n",
       "photo.jpg": "\0",

@@ -54,6 +54,9 @@ export function doubtsAbout(
       `real readings scatter by more than ${line.sigmaDb.toFixed(1)} dB: were the distances computed from the RSSI?`,
     )
 
+  if (faults.length === 0 && logs.some(log => log.disputed))
+    weaknesses.push("distances that disagree with their file's name may have been computed from the RSSI")
+
   const metresAssumed = logs.some(log => log.metresAssumed)
   if (metresAssumed && ((tally.wholeDistances && nearestM >= 5 && farthestM >= 100) || farthestM > 2000))
     weaknesses.push(

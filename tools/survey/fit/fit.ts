@@ -7,7 +7,7 @@ import { doubtsAbout } from "./doubts.js"
 import { deliveryAt, fitDelivery, fitWithLosses, type DeliveryCurve } from "./likelihood.js"
 import { meanDbmAt, NO_DISTANCE, Tally, type PathLoss } from "./tally.js"
 
-export interface FitOptions extends Omit<LogOptions, "purpose" | "distanceM"> {
+export interface FitOptions extends Omit<LogOptions, "purpose" | "distanceM" | "folder"> {
   /** One for each file, in order. */
   distancesM?: number[]
   /** The RSSI at which half of all frames are heard, for logs that do not record their losses. */

@@ -39,18 +39,20 @@ export async function readLogs(
   distancesM?: number[],
 ): Promise<Logs> {
   const warnings: string[] = []
-  const files = paths.flatMap(path => (isFolder(path) ? logsIn(path, warnings) : [path]))
+  const files = paths.flatMap<{ file: string; folder?: string }>(path =>
+    isFolder(path) ? logsIn(path, warnings).map(file => ({ file, folder: path })) : [{ file: path }],
+  )
   if (distancesM && distancesM.length !== files.length)
     throw new InputError(`--distances gives ${distancesM.length} distances for ${files.length} files`)
 
   const logs: LogSummary[] = []
   let firstRefusal: NoReadings | undefined
-  for (const [index, file] of files.entries()) {
-    const own = { ...options, distanceM: distancesM?.[index] }
+  for (const [index, { file, folder }] of files.entries()) {
+    const own = { ...options, folder, distanceM: distancesM?.[index] }
     try {
       logs.push(...(isZip(file) ? await readSheets(file, own, visit) : [await readLog(file, own, visit)]))
     } catch (error) {
-      if (!(error instanceof NoReadings) || paths.includes(file)) throw error
+      if (!(error instanceof NoReadings) || folder === undefined) throw error
       firstRefusal ??= error
       warnings.push(`skipped ${error.message}`)
     }
@@ -80,7 +82,7 @@ export function describeColumns(columns: Logs["columns"]): string[] {
   })
 }
 
-export function isFolder(path: string): boolean {
+function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory()
   } catch {

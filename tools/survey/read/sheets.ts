@@ -38,7 +38,9 @@ export async function readSheets(file: string, options: LogOptions, visit: Visit
 function sheetsOfReadings(sheets: Sheet[], file: string, options: LogOptions): Sheet[] {
   const logs = sheets.filter(sheet => hasReadings(sheet, options))
   if (logs.length < 2) return [logs[0] ?? sheets[0]]
-  const named = logs.filter(({ name }) => namedDistanceM("", [], options.distanceUnit, name) !== undefined)
+  const named = logs.filter(
+    ({ name }) => namedDistanceM("", [], { unit: options.distanceUnit, sheet: name }) !== undefined,
+  )
   if (named.length > 1 && options.purpose === "fit") return named
   const advice = wayOut(options, "choose with --sheet, once for each", "save the one to read as CSV")
   throw new InputError(`several sheets have readings (${namesOf(logs)}): ${advice}`, { file })

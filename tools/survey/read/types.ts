@@ -22,6 +22,8 @@ export interface LogOptions {
   lossUnit?: "fraction" | "percent" | "count"
   /** The distance of every row. */
   distanceM?: number
+  /** The folder that the user named, if the log was found in one. */
+  folder?: string
   /** A blank distance means the one above, as merged cells leave it. */
   fillDown?: boolean
   /** Where the fixed board stood. Distances are then measured from it, to the row's position or the track's. */
@@ -73,6 +75,8 @@ export interface Remarks {
   warnings: string[]
   /** Warnings that the distances were never measured, so that no fit to them means anything. */
   faults: string[]
+  /** Whether the file's name contradicts its distances, which are not those of anyone's stops. */
+  disputed: boolean
   /** Whether some distances were bare numbers, with no unit in the file or from a flag. */
   metresAssumed: boolean
 }

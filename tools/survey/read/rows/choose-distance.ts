@@ -9,14 +9,15 @@ import type { Context } from "./context.js"
 const ESTIMATED =
   /\b(est|estim\w*|calc\w*|comput\w*|predict\w*|pred|derived|approx\w*|rssi|geschatzte?r?|berechnete?r?|stimata|perkiraan)\b/
 const TRUE =
-  /\b(real|true|actual|truth|groundtruth|gt|ref|reference|known|tape|reelle|reale|echte?r?|sebenarnya)\b/
+  /\b(real|true|actual|truth|groundtruth|gt|ref|reference|known|marked|tape|reelle|reale|echte?r?|sebenarnya)\b/
 /** Two distances that differ by less than this share are the same, rounded or in another unit. */
 const ALIKE = 0.05
 
-/** Undefined if no column does better than `namedM`, the distance in the file's name or title, or there is none. */
+/** Undefined if there is no column, or none does better than the file's markers or `namedM`, from its name or title. */
 export function chooseDistance(
   context: Context,
   namedM: number | undefined,
+  hasSections: boolean,
   rows: string[][],
 ): Column | undefined {
   const { layout, options } = context
@@ -38,8 +39,11 @@ export function chooseDistance(
     `${nameOf(column)} ${isComputed(column) ? "was computed from the RSSI" : "is an estimate, by its heading"}`
 
   const measured = filled.filter(column => !isEstimate(column))
-  if (measured.length === 0 && filled.length > 0 && namedM !== undefined && !isChosen) {
-    context.warn(`${why(filled[0])}, so the distance in the name or title is used: ${namedM} m`)
+  if (measured.length === 0 && filled.length > 0 && (namedM !== undefined || hasSections) && !isChosen) {
+    const used = hasSections
+      ? "above each run of readings is used"
+      : `in the name or title is used: ${namedM} m`
+    context.warn(`${why(filled[0])}, so the distance ${used}`)
     return undefined
   }
   const said = measured.filter(column => TRUE.test(column.words))
@@ -63,6 +67,7 @@ export function chooseDistance(
       `${context.source.name}: the distance in ${why(column)}, so the fit only gives back a formula: give measured ones with --distance-column or --distances`,
     )
   } else if (differs(column) && !isChosen && !isWalkTo(namedM!, metresIn(column))) {
+    context.remarks.disputed = !isPaced(numbersIn(rows, column))
     context.warn(
       `the name or title says ${namedM} m, but ${nameOf(column)} disagrees, and is used: --distances overrides it`,
     )

@@ -12,7 +12,7 @@ import { wayOut, type LogOptions, type LogSource, type Remarks } from "../types.
 const FLAGGED: Role[] = ["rssi", "distance", "loss", "delivery"]
 
 export class Context {
-  readonly remarks: Remarks = { columns: {}, warnings: [], faults: [], metresAssumed: false }
+  readonly remarks: Remarks = { columns: {}, warnings: [], faults: [], disputed: false, metresAssumed: false }
   decimal?: DecimalMark
 
   constructor(
@@ -49,9 +49,13 @@ export class Context {
     if (found.length < 2) return found[0]
     const numbered = (column: Column) =>
       nameOf(column) + (this.layout.kind === "table" && column.heading ? ` (column ${column.index + 1})` : "")
+    const list = found
+      .slice(0, 2)
+      .map(({ index, heading }) => (this.layout.kind === "table" ? index + 1 : heading))
+      .join()
     const several =
-      role === "rssi" && this.layout.kind === "table" && this.layout.candidates.distance.length < 2
-        ? `, which also takes a list such as ${found[0].index + 1},${found[1].index + 1}`
+      role === "rssi" && this.layout.candidates.distance.length < 2
+        ? `, which also takes a list such as ${this.layout.kind === "table" ? list : quote(list)}`
         : ""
     const rename = "rename all but one"
     const advice = FLAGGED.includes(role)

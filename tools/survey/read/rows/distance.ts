@@ -1,12 +1,12 @@
 // The distance of each reading: from a column, a heading, the file's name, or a GPS.
 
-import { metresBetween, parseDegrees, type LatLon } from "../../../../files/positions/earth.js"
 import { isMissing, METRES_PER, parseQuantity, type DistanceUnit } from "../../../../files/table/cells.js"
 import { quote } from "../../../../files/wording.js"
 import { nameOf, textOf, type Column } from "../shape/columns.js"
 import { markerIn } from "../shape/marker.js"
 import { chooseDistance } from "./choose-distance.js"
 import type { Context } from "./context.js"
+import { gpsReader } from "./gps.js"
 import { namedDistanceM } from "./named-distance.js"
 
 /** A row's metres; NaN if it gives none; or why it cannot be used. `rssi` is the column being read. */
@@ -19,6 +19,7 @@ export interface Distances {
 }
 
 const MAX_DISTANCE_M = 1e6
+const OF_A_SENDER = /^(b?ssid|mac|(mac )?addr(ess)?|(node|device|beacon|anchor)( id| name)?)$/
 
 /** `rows` is the sample, without its summaries. */
 export function findDistances(context: Context, rows: string[][]): Distances {
@@ -28,13 +29,30 @@ export function findDistances(context: Context, rows: string[][]): Distances {
     remarks.columns.distance = words
     return { of: reader }
   }
-  if (distanceM !== undefined) return from("--distances", () => distanceM)
-  if (origin) return { of: gpsReader(context, origin) }
+  if (distanceM !== undefined) {
+    warnOfSenders(context, rows)
+    return from("--distances", () => distanceM)
+  }
+  if (origin) {
+    warnOfSenders(context, rows)
+    const metresOf = gpsReader(context, origin)
+    return {
+      of: (cells, _rssi, _line, timeMs) => {
+        const metres = metresOf(cells, timeMs)
+        return typeof metres === "string" ? metres : checked(metres)
+      },
+    }
+  }
   if (layout.candidates.rssi[0].distance)
     return from("the headings", (_, rssi, line) => metresIn(rssi.distance!, undefined, line, context))
 
-  const namedM = namedDistanceM(source.file, layout.title, distanceUnit, source.sheet)
-  const column = chooseDistance(context, namedM, rows)
+  const namedM = namedDistanceM(source.file, layout.title, {
+    unit: distanceUnit,
+    sheet: source.sheet,
+    top: options.folder,
+  })
+  const hasSections = layout.sample.some(markerOf)
+  const column = chooseDistance(context, namedM, hasSections, rows)
   if (column)
     return from(
       layout.kind === "lists" ? "the start of each line" : nameOf(column),
@@ -45,15 +63,29 @@ export function findDistances(context: Context, rows: string[][]): Distances {
     throw context.problem(
       "this log has positions, and no distances: say where the fixed board stood, with --origin LAT,LON",
     )
-  return sectionReader(context, namedM)
+  if (namedM !== undefined || hasSections) warnOfSenders(context, rows)
+  return sectionReader(context, namedM, hasSections)
+}
+
+const markerOf = (cells: string[]): string | undefined => markerIn(cells.join(" "))
+
+/** A scan hears every board around, and they do not all stand in one place. */
+function warnOfSenders(context: Context, rows: string[][]): void {
+  const { columns, candidates } = context.layout
+  for (const column of columns) {
+    if (column.index !== candidates.sender[0]?.index && !OF_A_SENDER.test(column.words)) continue
+    const senders = new Set(rows.map(cells => textOf(cells, column)).filter(Boolean))
+    if (senders.size > 1)
+      return context.warn(
+        `${nameOf(column)} names ${senders.size} senders, and all are taken to stand in one place: if they did not, keep the rows of one`,
+      )
+  }
 }
 
 /** The distance of the last marker, in the title or among the rows; and before any, the one in the file's name. */
-function sectionReader(context: Context, namedM: number | undefined): Distances {
+function sectionReader(context: Context, namedM: number | undefined, hasSections: boolean): Distances {
   const { layout, remarks } = context
   const titled = layout.title.map(markerIn).findLast(Boolean)
-  const isMarker = (cells: string[]) => markerIn(cells.join(" "))
-  const hasSections = layout.sample.some(isMarker)
   let metres: number | string = namedM ?? NaN
   if (titled && (hasSections || namedM === undefined))
     metres = metresIn(titled, undefined, layout.title.length, context)
@@ -65,7 +97,7 @@ function sectionReader(context: Context, namedM: number | undefined): Distances 
   return {
     of: () => metres,
     takeMarker(cells, line) {
-      const marker = isMarker(cells)
+      const marker = markerOf(cells)
       if (!marker) return false
       metres = metresIn(marker, undefined, line, context)
       remarks.columns.distance = "the line above each run of readings"
@@ -117,35 +149,6 @@ function metresIn(
   }
   const metres = value * METRES_PER[(unit ?? "m") as DistanceUnit]
   return Number.isNaN(metres) ? "the distance is not in a unit of length" : checked(metres)
-}
-
-function gpsReader(context: Context, origin: LatLon): DistanceOf {
-  const { track } = context.options
-  if (track) {
-    const span = [track.startMs, track.endMs].map(ms => new Date(ms).toISOString()).join(" to ")
-    context.remarks.columns.distance = "--origin to --track"
-    return (_cells, _rssi, _line, timeMs) => {
-      const spot = track.at(timeMs)
-      return spot
-        ? checked(metresBetween(origin, spot))
-        : `the track, from ${span}, has no fix at the row's time`
-    }
-  }
-  const [latitude, longitude] = [context.only("latitude"), context.only("longitude")]
-  if (!latitude || !longitude)
-    throw context.problem(
-      `--origin needs --track, or a latitude and a longitude, and they are not ${context.amongHeadings()}`,
-    )
-  context.remarks.columns.distance = `--origin to ${nameOf(latitude)} and ${nameOf(longitude)}`
-  return cells => {
-    const texts = [textOf(cells, latitude), textOf(cells, longitude)]
-    const [lat, lon] = [parseDegrees(texts[0], "lat"), parseDegrees(texts[1], "lon")]
-    // A receiver that has no fix yet gives zeros.
-    if (texts.some(isMissing) || (lat === 0 && lon === 0)) return "the GPS has no fix"
-    return Number.isNaN(lat + lon)
-      ? "the position is not in degrees"
-      : checked(metresBetween(origin, { lat, lon }))
-  }
 }
 
 function checked(metres: number): number | string {

@@ -2,7 +2,7 @@
 
 import { parseQuantity } from "../../../../files/table/cells.js"
 import { nameOf, textOf, type Column } from "../shape/columns.js"
-import { mostly, numbersIn } from "../shape/layout.js"
+import { looksLikeRssi, mostly, numbersIn } from "../shape/layout.js"
 import { wayOut } from "../types.js"
 import type { Context } from "./context.js"
 
@@ -30,20 +30,25 @@ export function findLosses(context: Context, rows: string[][]): Share | Counts |
   const { columns, candidates } = context.layout
   const isOfLosses = (column: Column) =>
     (OF_LOSSES.test(column.words) ||
-      [...candidates.lost, ...candidates.received].some(({ index }) => index === column.index)) &&
+      [candidates.loss, candidates.delivery, candidates.lost, candidates.received]
+        .flat()
+        .some(({ index }) => index === column.index)) &&
     !candidates.rssi.some(({ index }) => index === column.index) &&
     (!column.unit || column.unit === "%")
-  const [sent] = candidates.beacons
-  const isKnown = (column: Column) =>
-    Object.values(candidates)
-      .flat()
-      .some(({ index }) => index === column.index)
-  const mayCountSent = (column: Column) =>
-    sent &&
-    !isKnown(column) &&
-    mostly(rows, column, parseQuantity) &&
-    isCount(column, rows) &&
-    isWithin(column, sent, rows)
+  const known = new Set(Object.values(candidates).flatMap(some => some.map(({ index }) => index)))
+  const counts = columns.filter(
+    column =>
+      !losses && !known.has(column.index) && mostly(rows, column, parseQuantity) && isCount(column, rows),
+  )
+  const valuesOf = (column: Column) => new Set(rows.map(cells => countIn(cells, column)))
+  // In any language, a test sends the same round number each time, and some of them arrive.
+  const isBurst = (column: Column) => valuesOf(column).size === 1 && countIn(rows[0], column) % 50 === 0
+  const mayCountSent = (column: Column) => {
+    const sent =
+      candidates.beacons[0] ?? counts.find(other => other.index === column.index - 1 && isBurst(other))
+    const varies = candidates.beacons.length > 0 || valuesOf(column).size > 1
+    return sent && varies && counts.includes(column) && isWithin(column, sent, rows)
+  }
   const unread = losses ? [] : columns.filter(column => isOfLosses(column) || mayCountSent(column))
   if (unread.length > 0) {
     const headings = 'head the counts "sent" and "received", or the share "loss (%)"'
@@ -88,7 +93,7 @@ function lossesIn(context: Context, rows: string[][]): Share | Counts | undefine
 
   const column =
     named ?? lost ?? (received && (!isWhole(received) || isFlag(received, rows)) ? received : undefined)
-  if (!column) return hasCounts ? counts : undefined
+  if (!column || mostly(rows, column, cell => !parseQuantity(cell))) return hasCounts ? counts : undefined
   const isLoss = column === loss || column === lost
   const mayBeCount = isWhole(column) && !/\b(rate|ratio|per|plr|pdr|prr|psr)\b/.test(column.words)
   const asCount = { sent, [isLoss ? "lost" : "received"]: column }
@@ -103,11 +108,21 @@ function lossesIn(context: Context, rows: string[][]): Share | Counts | undefine
   const values = numbersIn(rows, column)
   if (sent && isWithin(column, sent, rows)) {
     const isSaidCount = /\b(lost|received|success)\b/.test(column.words)
-    if (isSaidCount || values.some(value => value > 100)) return asCount
+    // A row with an RSSI did not lose everything, so its 1 is one packet.
+    const lostOne = (cells: string[]) =>
+      countIn(cells, column) === 1 &&
+      countIn(cells, sent) > 1 &&
+      looksLikeRssi(textOf(cells, candidates.rssi[0]))
+    const isOne = isLoss && isFlag(column, rows) && rows.some(lostOne)
+    if (isSaidCount || isOne || values.some(value => value > 100)) return asCount
     // Of a hundred, a count is a percentage; and a share of 0 or 1 is all or nothing.
     if (isFlag(column, rows) || numbersIn(rows, sent).every(count => !(count !== 100 && count > 0)))
       return shareOf(column, isLoss)
   } else if (isFlag(column, rows) || (column !== lost && !values.some(value => value > 100))) {
+    if (!isFlag(column, rows))
+      context.warn(
+        `the whole numbers under ${nameOf(column)} are read as percentages: if they count packets, add a column "sent"; if not, put (%) in the heading`,
+      )
     return shareOf(column, isLoss)
   }
   const byHeading = `head it "${isLoss ? "loss" : "delivery"} (%)", or "${isLoss ? "lost" : "received"}" beside a column "sent" that is no smaller`

@@ -1,15 +1,18 @@
 // Turns the cells of a log's rows into readings, and keeps count of the rows that make none.
 
-import { decimalMarkOf, parseQuantity, parseTimeMs, startsComment } from "../../../../files/table/cells.js"
+import { decimalMarkOf, parseQuantity, startsComment } from "../../../../files/table/cells.js"
+import { readHeading } from "../../../../files/table/heading.js"
 import { LOG_VERSION } from "../../log-format.js"
-import { nameOf, textOf, type Column } from "../shape/columns.js"
+import { nameOf, NO_READING, textOf, type Column } from "../shape/columns.js"
 import { CUT_SHORT, listIn } from "../shape/layout.js"
 import type { LeftOut, Reading, Visitor } from "../types.js"
 import type { Context } from "./context.js"
 import { findDistances, type Distances } from "./distance.js"
 import { lossFiller, type LossFiller } from "./loss.js"
+import { isOtherHeader, UNDER_ANOTHER_HEADER } from "./other-header.js"
 import { chooseRssi, dbmOf } from "./rssi.js"
 import { SUMMARY, SummaryRows } from "./summary-rows.js"
+import { timeReader, type TimeOf } from "./time.js"
 
 export class RowReader {
   rows = 0
@@ -18,7 +21,7 @@ export class RowReader {
   readonly isTimed: boolean
 
   private readonly rssi: Column[]
-  private readonly time?: Column
+  private readonly timeOf?: TimeOf
   private readonly summaries?: SummaryRows
   private readonly distances?: Distances
   private readonly fillLoss: LossFiller
@@ -26,6 +29,7 @@ export class RowReader {
     ...{ rssiDbm: NaN, distanceM: NaN, loss: NaN, beacons: NaN, timeMs: NaN },
     ...{ sender: "", receiver: "", channel: "" },
   }
+  private isUnderOtherHeader = false
 
   constructor(
     private readonly context: Context,
@@ -40,7 +44,10 @@ export class RowReader {
       decimalMarkOf(layout.sample.flatMap(cells => numbers.map(column => textOf(cells, column))))
     const newSummaries = () => (context.isOurs ? undefined : new SummaryRows(layout, this.rssi))
     const inSample = newSummaries()
-    const rows = layout.sample.filter(cells => !this.isNoData(cells) && !inSample?.take(cells))
+    const rows = layout.sample.filter(
+      cells => !this.isOfOtherTable(cells) && !this.isNoData(cells) && !inSample?.take(cells),
+    )
+    this.isUnderOtherHeader = false
     this.summaries = newSummaries()
 
     if (options.purpose === "fit") this.distances = findDistances(context, rows)
@@ -54,14 +61,16 @@ export class RowReader {
     }
     this.fillLoss = lossFiller(context, rows)
     this.isTimed = options.purpose === "links" || options.track !== undefined
-    this.time = this.isTimed ? context.only("time") : undefined
-    if (this.time) remarks.columns.time = nameOf(this.time)
+    if (this.isTimed) this.timeOf = timeReader(context)
   }
 
   /** `stamp` is the time that a serial monitor put before the line. */
   read(cells: string[], line: number, stamp = ""): void {
+    const isOfOtherTable = this.isOfOtherTable(cells)
     if (this.distances?.takeMarker?.(cells, line) || this.isNoData(cells)) return
-    const fault = this.faultOf(cells, line) ?? this.fillShared(cells, line, stamp)
+    const fault = isOfOtherTable
+      ? UNDER_ANOTHER_HEADER
+      : (this.faultOf(cells, line) ?? this.fillShared(cells, line, stamp))
     if (fault) return this.leaveOut(fault, line)
 
     const first = textOf(cells, this.rssi[0])
@@ -96,6 +105,12 @@ export class RowReader {
     else this.rows++
   }
 
+  /** Takes each row in turn. */
+  private isOfOtherTable(cells: string[]): boolean {
+    this.isUnderOtherHeader = isOtherHeader(cells, this.context.layout, this.rssi) ?? this.isUnderOtherHeader
+    return this.isUnderOtherHeader
+  }
+
   /** Blank rows, comments, and the header again where files were joined. */
   private isNoData(cells: string[]): boolean {
     const isHeader =
@@ -115,6 +130,9 @@ export class RowReader {
       if (!version) return CUT_SHORT
     }
     if (this.summaries?.take(cells)) return SUMMARY
+    // Under a column for each distance, a row may be "Noise" or "Theory".
+    if (this.rssi[0].distance && this.rssi[0].index > 0 && NO_READING.test(readHeading(cells[0]).words))
+      return "by its label, the row holds no readings"
     if (cells.length > layout.width && parseQuantity(cells[layout.width].trim()))
       return "the row has more numbers than the header has names; are there decimal commas between commas?"
     return undefined
@@ -122,15 +140,16 @@ export class RowReader {
 
   /** Fills in what the row's readings have in common, or says why it has none. */
   private fillShared(cells: string[], line: number, stamp: string): string | undefined {
-    const { reading, time } = this
+    const { reading } = this
     const { sender, receiver, channel } = this.context.layout.candidates
     reading.sender = textOf(cells, sender[0])
     reading.receiver = textOf(cells, receiver[0])
     reading.channel = textOf(cells, channel[0])
     this.fillLoss(reading, cells, line)
-    reading.timeMs = this.isTimed ? parseTimeMs(time ? textOf(cells, time) : stamp, time?.unit) : NaN
-    if (!Number.isNaN(reading.timeMs) || !(time || this.context.options.track)) return undefined
-    return time ? "the time is neither seconds nor a date such as 2025-01-31 14:05:00" : "the row has no time"
+    const timeMs = this.timeOf?.(cells, stamp) ?? NaN
+    if (typeof timeMs === "string") return timeMs
+    reading.timeMs = timeMs
+    return undefined
   }
 
   private fillOwn(text: string, cells: string[], column: Column, line: number): string | undefined {

@@ -2,16 +2,15 @@
 
 import { parseQuantity } from "../../../../files/table/cells.js"
 import { readHeading } from "../../../../files/table/heading.js"
+import { EXTREMES, MEANS, SPREADS, TOTALS } from "../../../../files/table/summary-words.js"
 import { textOf, type Column } from "../shape/columns.js"
 import type { Layout } from "../shape/layout.js"
 import { isPacedOut } from "./computed-distance.js"
 
-const MEANS =
-  "averages?|avg|ave|mean|median|promedio|medias?|mediana|moyenne|moy|mittelwert|mittel|durchschnitt|gemiddelde?|rata rata|rerata|srednia|ortalama|среднее|平均值?|平均値|평균"
-const OTHERS =
-  "totals?|sum|suma|summe|gesamt|jumlah|итого|min|max|minimum|maximum|minimo|maximo|mode|moda|std|stdev|stddev|sd|st dev|standard deviation|desviacion|standardabweichung|ecart type|variance|varianza|varianz|count"
-const labelOf = (words: string) => new RegExp(`^((overall|grand|rssi|\\d+m?) )?(${words})( |$)`)
-const [MEAN, ANY] = [labelOf(MEANS), labelOf(`${MEANS}|${OTHERS}`)]
+/** What may follow the word in a label. "Media room" and "best corner" are places. */
+const TAIL = String.raw`(rssi?|signal|of|at|for|del?|des?r?|values?|readings?|general|${TOTALS}|\d+\w*)\b`
+const labelOf = (words: string) => new RegExp(`^((overall|grand|rssi|\\d+m?) )?(${words})($| ${TAIL})`)
+const [MEAN, ANY] = [labelOf(MEANS), labelOf([MEANS, EXTREMES, TOTALS, SPREADS].join("|"))]
 const HAS_WORD = /^[^\p{L}]*\p{L}[\p{L} .]/u
 /** The mean of fewer readings is too often the next one by chance. */
 const LEAST_AVERAGED = 3
@@ -29,8 +28,10 @@ export class SummaryRows {
   private readonly distance?: Column
   private readonly meanDistance = new Mean()
   private distanceAbove = ""
-  /** Whether the first column holds neither readings nor distances, and has had a number in every row. */
-  private isNumbered: boolean
+  /** The columns before the readings, but for the distance, that have had a number in every row. */
+  private numbered: number[]
+  /** Whether the row above was a summary, or only the label of one. */
+  private above?: "summary" | "label"
 
   constructor(
     { sample, width, candidates, kind }: Layout,
@@ -38,7 +39,9 @@ export class SummaryRows {
   ) {
     this.means = rssi.map(() => ({ block: new Mean(), all: new Mean() }))
     this.distance = candidates.distance[0]
-    this.isNumbered = kind === "table" && rssi[0].index > 0 && this.distance?.index !== 0
+    this.numbered = [...Array(kind === "table" ? rssi[0].index : 0).keys()].filter(
+      at => at !== this.distance?.index,
+    )
     const ends = [...candidates.sender, ...candidates.receiver].map(({ index }) => index)
     for (let index = 0; kind === "table" && index <= width; index++) {
       // A note after the reading may well say "max range".
@@ -60,14 +63,22 @@ export class SummaryRows {
     const values = this.rssi.map(column => parseQuantity(textOf(cells, column))?.value ?? NaN)
     const distance = textOf(cells, this.distance)
     const length = parseQuantity(distance)?.value ?? NaN
-    const lacksNumber = this.isNumbered && !parseQuantity(cells[0].trim())
-    const standsOut = lacksNumber || (!isPacedOut(length) && this.meanDistance.isAfterPaced(length))
+    const unnumbered = this.numbered.filter(index => !isNumber(cells[index], index))
+    const standsOut =
+      unnumbered.length > 0 ||
+      this.above === "label" ||
+      (!isPacedOut(length) && this.meanDistance.isAfterPaced(length))
     const isMean = (mean: Mean, value: number) =>
       mean.isOfWholes(value) || (standsOut && mean.isNear(value, TO_A_WHOLE))
     const isSummary =
       this.isLabelled(cells) ||
+      // Summaries come together, as "25%" does under "mean".
+      (this.above && this.means[0].all.count > 0 && unnumbered.some(index => cells[index]?.trim())) ||
       this.means.some(({ block, all }, at) => isMean(block, values[at]) || isMean(all, values[at]))
-    if (!isSummary && lacksNumber) this.isNumbered = false
+    if (!isSummary && unnumbered.length > 0)
+      this.numbered = this.numbered.filter(at => !unnumbered.includes(at))
+    this.above = isSummary ? (values.every(Number.isNaN) ? "label" : "summary") : undefined
+    if (this.above === "label") return true
     if (!isSummary && length > 0) this.meanDistance.add(length)
     const startsBlock = isSummary || (distance !== "" && distance !== this.distanceAbove)
     this.distanceAbove = distance || this.distanceAbove
@@ -83,13 +94,22 @@ export class SummaryRows {
   private isLabelled(cells: string[]): boolean {
     return this.places.some(({ index, labels, ordinary }) => {
       const text = cells[index] ?? ""
-      return HAS_WORD.test(text) && labels.test(readHeading(text).words) && !ordinary.has(text.trim())
+      if (!HAS_WORD.test(text) || !labels.test(readHeading(text).words) || ordinary.has(text.trim()))
+        return false
+      // Beside the table, a label is that of the figure to its right.
+      return index < this.rssi[0].index || !parseQuantity(cells[index + 1]?.trim() ?? "")
     })
   }
 }
 
+/** Past the first column, a blank is only a value that is missing. */
+function isNumber(cell = "", index: number): boolean {
+  const text = cell.trim()
+  return text === "" ? index > 0 : (parseQuantity(text)?.unit ?? "%") !== "%"
+}
+
 class Mean {
-  private count = 0
+  count = 0
   private sum = 0
   private allWhole = true
   private allPaced = true

@@ -5,7 +5,8 @@ import { tidy } from "../../../../files/table/cells.js"
 import { readHeading, type Heading } from "../../../../files/table/heading.js"
 import { quote } from "../../../../files/wording.js"
 
-const PACKETS = "(packets?|pkts?|frames?|beacons?|messages?|msgs?|pings?)"
+export const DISTANCE_WORDS = "distance|dist|abstand|entfernung|distanz|distancia|distanza|afstand|jarak"
+const PACKETS = "(packets?|pkts?|paquetes|paquets|pacotes|pakete?|frames?|beacons?|messages?|msgs?|pings?)"
 /** Such as "lost", "lost packets", "packets lost", "n lost" and "lost count". */
 const countOf = (words: string) =>
   new RegExp(
@@ -23,27 +24,31 @@ const HEADINGS = {
   distance: [
     /^(distance|dist)$/,
     /^(d|range|separation|spacing|abstand|entfernung|distanz|distancia|distanza|afstand|jarak|расстояние|距离|距離)$/,
-    /\b(distance|dist|abstand|entfernung|distanz|distancia|distanza|afstand|jarak)\b|^(real|true|actual|est|calc) (d|range)$|^d (real|true|actual|est|calc)$|^(ground ?truth|tape)$/,
+    new RegExp(
+      String.raw`\b(${DISTANCE_WORDS})\b|^(real|true|actual|est|calc) (d|range)$|^d (real|true|actual|est|calc)$|^(ground ?truth|tape)$`,
+    ),
   ],
   /** A share. `lost` may be a share or a count. */
   loss: [
     /^((packet|pkt|frame|beacon) ?)?(loss|error rate|(loss|losses|lost|drop) (rate|ratio))$|^(per|plr|verlust)$/,
   ],
-  delivery: [/^(pdr|prr|psr)$|^((packet|frame) )?(delivery|reception|success)( rate| ratio)?$/],
+  delivery: [/^(pdr|prr|psr|reliability)$|^((packet|frame) )?(delivery|reception|success)( rate| ratio)?$/],
   time: [/^(time|timestamp|time stamp|datetime|date time)$/, /^(t|ts|elapsed|zeit|date)$/],
   sender: [/^(sender|src|source|from|transmitter|tx(?= ))( id| node| mac)?$/, /^tx$/],
-  receiver: [/^(receiver|dst|dest|destination|to|rx(?= ))( id| node| mac)?$/, /^rx$/],
+  receiver: [/^(receiver|dst|dest|destination|target|to|rx(?= ))( id| node| mac)?$/, /^rx$/],
   beacons: [
     /^beacons$/,
-    countOf("sent|transmitted|tx|expected|attempts|gesendet|enviados|envoyes"),
+    countOf("sent|send|transmitted|tx|expected|attempts|gesendete?|enviados|envoyes|dikirim|terkirim"),
     /^(total|total packets|packets total)$/,
   ],
   lost: [
-    countOf("lost|losses|loss|dropped|drops|missed|missing|failed|fails?|failures|verloren|perdidos|perdus"),
+    countOf(
+      "lost|losses|loss|dropped|drops|missed|missing|failed|fails?|failures|verloren|perdidos|perdus|hilang",
+    ),
   ],
   received: [
     countOf(
-      "received|recieved|recv|rcvd|rx|heard|delivered|acked|acks|(rx )?ok|success|successes|successful|empfangen|recibidos|recus",
+      "received|recieved|receive|recv|rcvd|rx|heard|delivered|acked|acks|(rx )?ok|success|successes|successful|empfangene?|recibidos|recebidos|recus|diterima",
     ),
   ],
   latitude: [LATITUDE_HEADING],
@@ -84,6 +89,15 @@ const UNITS: Partial<Record<Role, string[]>> = {
 const DERIVED =
   /\b(std|stdev|stddev|sd|sigma|var|variance|min|max|noise|count|error|err|log|log10|1m|threshold)\b/
 
+/** Words of an RSSI that a model gives, and no radio. */
+export const MODELLED = /\b(predict\w*|theor\w*|expected|model\w*|fitted|simulated|calc\w*|ideal)\b/
+/** Words of the readings themselves, which come before their mean. */
+const MEASURED = /^(rssi? )?(raw|measured|actual|real|true|observed|values|samples|readings|list)( rssi?)?$/
+/** Words of a column that has numbers like an RSSI's, and holds something else. */
+export const NO_READING = new RegExp(
+  String.raw`${DERIVED.source}|${MODELLED.source}|\b(snr|sinr|rsrq|tx|txpower|floor|sensitivity|ref|reference|offset|gain|loss|diff|delta|residual|temp|temperature|lat|latitude|lon|lng|long|longitude|[xyz])\b`,
+)
+
 /** `units` is the row under the headings, where a file has one that gives units. */
 export function columnsOf(headings: readonly string[], units: string[] = []): Column[] {
   return headings.map((heading, index) => {
@@ -121,7 +135,11 @@ export function rankOf({ words, unit }: Heading, role: Role): number {
   // "RSSI distance" is a distance.
   if (role === "rssi" && /\b(distance|dist)\b/.test(words) && !unit) return -1
   if (isReading && unit && !words) return HEADINGS[role].length
-  return HEADINGS[role].findIndex(pattern => pattern.test(words))
+  const rank = HEADINGS[role].findIndex(pattern => pattern.test(words))
+  if (role === "rssi" && rank >= 0 && MODELLED.test(words)) return HEADINGS.rssi.length + 1
+  if (role === "rssi" && rank >= 0 && MEASURED.test(words)) return 0.5
+  // "Measured (dBm)" and "Actual (m)" say by their units what they are.
+  return rank < 0 && isReading && unit && MEASURED.test(words) ? HEADINGS[role].length : rank
 }
 
 /** Whether these headings have both ends of a link. */

@@ -4,16 +4,17 @@ import type { RowVisitor } from "../../../../files/table/delimited.js"
 import { isComputedFromRssi } from "../rows/computed-distance.js"
 import type { LogOptions } from "../types.js"
 import { columnsOf, findCandidates, ROLES, type Candidates, type Column } from "./columns.js"
-import { labelledValues } from "./labels.js"
+import { readerOfLabels, type ValuesOf } from "./label-kinds.js"
 import { CUT_SHORT, numbersIn, type Layout, type LineReader, type NewLineReader } from "./layout.js"
 
 /** What becomes of a value on a line with no RSSI. */
 type Joining = "holds for the readings below it" | "belongs to the reading above it"
 
 interface Plan {
+  valuesOf: ValuesOf
   /** By label, in lower case. */
   indexes: Map<string, number>
-  rssi: string
+  rssi: string[]
   joinings: Map<string, Joining>
 }
 
@@ -35,9 +36,10 @@ const LASTING = ["distance", "latitude", "longitude", "sender", "receiver", "cha
 
 export function findLabelled(sample: readonly string[], options: LogOptions): Labelled | undefined {
   const lines = sample.flatMap(line => line.split(BETWEEN_OBJECTS)).slice(0, MAX_SAMPLED)
+  const valuesOf = readerOfLabels(lines)
   const seen = new Map<string, { heading: string; lines: number[] }>()
   lines.forEach((line, at) => {
-    for (const heading of labelledValues(line).keys()) {
+    for (const heading of valuesOf(line).keys()) {
       const key = heading.toLowerCase()
       if (!seen.has(key)) seen.set(key, { heading, lines: [] })
       seen.get(key)!.lines.push(at)
@@ -51,9 +53,11 @@ export function findLabelled(sample: readonly string[], options: LogOptions): La
   candidates.rssi = candidates.rssi.filter(column => linesOf(column).length > RARE * most)
   if (candidates.rssi.length === 0) return undefined
 
+  const across = options.columns?.rssi?.includes(",") ?? false
   const plan: Plan = {
+    valuesOf,
     indexes: new Map(columns.map(column => [keyOf(column), column.index])),
-    rssi: keyOf(candidates.rssi[0]),
+    rssi: candidates.rssi.slice(0, across ? undefined : 1).map(keyOf),
     joinings: joiningsOf(candidates, linesOf),
   }
   // A capture may start between a reading and the distance that was computed from it.
@@ -70,7 +74,7 @@ export function findLabelled(sample: readonly string[], options: LogOptions): La
       title: [],
       columns,
       candidates,
-      across: false,
+      across,
       width: columns.length,
       sample: rowsOf(lines, plan),
     },
@@ -130,9 +134,9 @@ class LabelledReader implements LineReader {
   }
 
   private readPart(text: string, line: number, isWhole: boolean): void {
-    const { indexes, rssi, joinings } = this.plan
-    const values = new Map([...labelledValues(text)].map(([label, value]) => [label.toLowerCase(), value]))
-    const isReading = values.has(rssi)
+    const { valuesOf, indexes, rssi, joinings } = this.plan
+    const values = new Map([...valuesOf(text)].map(([label, value]) => [label.toLowerCase(), value]))
+    const isReading = rssi.some(label => values.has(label))
     // A capture that stops in the middle of -67 leaves -6.
     if (isReading && !isWhole && /-\d$/.test(text)) return this.leaveOut(CUT_SHORT, line)
     if (isReading) {

@@ -43,7 +43,7 @@ const BETWEEN_READINGS = new RegExp(String.raw` ?[;|] ?|, |[,/\s](?=${MINUS})`)
 /** The readings of a cell such as "[-67, -72]" or "-67; -72". Undefined if it holds no list. */
 export function listIn(cell: string): string[] | undefined {
   if (!MAY_BE_LIST.test(cell)) return undefined
-  const text = cell.replace(/\s+/g, " ")
+  const text = cell.replace(/\s+/g, " ").replace(/np\.\w+\(([^()]*)\)/g, "$1")
   const inner = /^(?:array ?\(?)?[[{(] ?(.*?) ?[\]})]+,?$/.exec(text)?.[1]
   const items = (inner ?? text)
     .split(inner !== undefined && !/;|, /.test(inner) ? /[, ](?!dBm)/ : BETWEEN_READINGS)
@@ -63,6 +63,12 @@ export function looksLikeRssi(cell: string): boolean {
 export function mostly(rows: readonly string[][], column: Column, test: (cell: string) => unknown): boolean {
   const cells = rows.map(cells => textOf(cells, column)).filter(cell => !isMissing(cell))
   return 2 * cells.filter(test).length > cells.length
+}
+
+/** Whether a column holds readings, or lists of them. Far out, it may have a radio's "no reading" in most rows. */
+export function holdsReadings(rows: readonly string[][], column: Column): boolean {
+  const heard = rows.filter(cells => !/^(0|-?127|-128)$/.test(textOf(cells, column)))
+  return mostly(heard, column, cell => looksLikeRssi(cell) || listIn(cell))
 }
 
 /** A column's numbers, row by row, with NaN for any other cell. */

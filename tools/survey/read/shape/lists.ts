@@ -4,10 +4,13 @@ import { METRES_PER, parseQuantity } from "../../../../files/table/cells.js"
 import { columnsOf, findCandidates } from "./columns.js"
 import { listIn, looksLikeRssi, type Layout, type NewLineReader } from "./layout.js"
 import { markerIn } from "./marker.js"
+import { CLOCK } from "./serial-monitor.js"
 
 const LEADING_DISTANCE = /^["']?(\d+(?:[.,]\d+)?(?: ?\p{L}+)?)["']?[\s:=,;]+(?=[-\u2212[])/u
 /** As a script names a list. */
 const LEADING_NAME = /^[\p{L}_][\w ]*[:=] ?(?=\[)/u
+/** As a terminal stamps a line, with nothing but a space after it. */
+const LEADING_TIME = new RegExp(String.raw`^${CLOCK}\s+`)
 const ALONE = /^\[?([^,[\]]*)[,\]]*$/
 
 /** Undefined unless most lines with a negative number are lists. */
@@ -19,6 +22,9 @@ export function findLists(
   const isOneLine = numbered.length === 1
   const lists = numbered.map(line => rowOf(line, isOneLine)).filter(row => row !== undefined)
   if (2 * lists.length <= numbered.length) return undefined
+  // So is "[-60, -95]", line after line.
+  if (lists.length > 2 && lists.every(([distance, list]) => !distance && listIn(list)?.length === 2))
+    return undefined
   const start = lines.indexOf(numbered[0])
   const sample = [
     ...lists,
@@ -53,7 +59,7 @@ export function findLists(
 
 /** The distance, or "", and the readings. */
 function rowOf(line: string, mayBeBare: boolean): [string, string] | undefined {
-  const text = line.trim().replace(LEADING_NAME, "")
+  const text = line.trim().replace(LEADING_TIME, "").replace(LEADING_NAME, "")
   const [lead = "", distance = ""] = LEADING_DISTANCE.exec(text) ?? []
   // A number with no unit may be a time or a count.
   if (lead && !((parseQuantity(distance)?.unit ?? "") in METRES_PER)) return undefined

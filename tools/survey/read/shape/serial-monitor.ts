@@ -1,6 +1,6 @@
 // What a serial monitor, or a board's own logging, puts around each line that a sketch prints.
 
-const CLOCK = String.raw`(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,]\d+)?`
+export const CLOCK = String.raw`(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,]\d+)?`
 /** Colours, whose escape character some editors drop or show as a symbol. */
 const COLOUR = /(?:[\p{Cc}␛](?<![\t\n]))?\[[01](?:;\d\d)?m/gu
 /** Arduino's and PlatformIO's monitors; terminals such as minicom; idf.py monitor --timestamps. */

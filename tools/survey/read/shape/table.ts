@@ -6,7 +6,7 @@ import { isUnitsRow } from "../../../../files/table/heading.js"
 import type { LogOptions } from "../types.js"
 import { columnsAcross, joinedHeader } from "./across.js"
 import { columnsOf, findCandidates, isByNumber, ROLES, textOf, type ColumnChoices } from "./columns.js"
-import { listIn, looksLikeRssi, type Layout } from "./layout.js"
+import { listIn, looksLikeRssi, mostly, type Layout } from "./layout.js"
 
 /** The header must lie within this many lines. */
 export const HEADER_LINES = 500
@@ -16,6 +16,8 @@ const READINGS_THAT_SETTLE = 3
 const MAX_TRIES = 30
 /** Rows that show whether a line is the header. */
 const TELLING_ROWS = 200
+/** A line such as "RSSI from node 2: -60" is no header, though its words stand above numbers. */
+const PRINTED_VALUE = /\D: \d|(?:[ :=]|rssi)[-\u2212]\d\d/i
 
 export interface TableLayout extends Layout {
   delimiter: DelimiterName
@@ -38,14 +40,19 @@ export function findTable(lines: readonly string[], options: LogOptions): TableL
   const columns = { ...options.columns, rssi: options.columns?.rssi ?? (bare ? "1" : undefined) }
 
   const found = splitEachWay(lines, options).flatMap(({ delimiter, rows }) => {
-    const best = bestHeader(rows, columns, options.purpose === "fit" && columns.rssi === undefined)
+    const best = bestHeader(rows, delimiter, columns, options.purpose === "fit" && columns.rssi === undefined)
     return best ? [{ ...best, delimiter }] : []
   })
   const [best] = found.sort((a, b) => b.score - a.score)
   return best && { ...best.found, kind: "table", delimiter: best.delimiter, title: lines.slice(0, best.at) }
 }
 
-function bestHeader(rows: string[][], choices: ColumnChoices, mayBeAcross: boolean): Scored | undefined {
+function bestHeader(
+  rows: string[][],
+  delimiter: DelimiterName,
+  choices: ColumnChoices,
+  mayBeAcross: boolean,
+): Scored | undefined {
   let best: Scored | undefined
   let [readings, tries] = [0, 0]
   for (let at = 0; at < Math.min(rows.length, HEADER_LINES); at++) {
@@ -54,9 +61,11 @@ function bestHeader(rows: string[][], choices: ColumnChoices, mayBeAcross: boole
     if (best && (parseQuantity(textOf(rows[at], best.found.candidates.rssi[0]))?.value ?? 0) < 0) readings++
     const found = layoutAt(at, rows, choices, mayBeAcross)
     if (!found) continue
-    const score = scoreOf(found)
     // A column that is chosen by number is there in every line of a title, however long.
     if (!isByNumber(choices.rssi)) tries++
+    const isSentence = delimiter === "space" || rows[at].length === 1
+    if (found.columns.length > 0 && isSentence && PRINTED_VALUE.test(rows[at].join(" "))) continue
+    const score = scoreOf(found)
     // Of a title and a header that both speak of RSSI, the header comes last; of two like headers, the first.
     if (!best || (score >= best.score && rows[at].join() !== rows[best.at].join()))
       best = { found, at, score }
@@ -113,12 +122,12 @@ function layoutAt(
     return { columns: [], skip: at, width, candidates, across: several, sample }
   }
   const units = isUnitsRow(next) ? next : undefined
-  const joined = first && mayBeAcross && !units ? joinedHeader(row, next, first) : undefined
+  const joined = mayBeAcross && !units ? joinedHeader(row, next, first) : undefined
   const skip = at + (units || joined ? 2 : 1)
   const columns = columnsOf(joined ?? row, units)
   const candidates = findCandidates(columns, choices)
   const isNumbered = row.filter(cell => /^[^-]*\d/.test(cell)).length > 1 && hasReadingsBelow(rows, at)
-  const mayHeadReadings = mayBeAcross && (first || isNumbered || candidates.distance.length > 0)
+  const mayHeadReadings = mayBeAcross && (first || joined || isNumbered || candidates.distance.length > 0)
   const title = rows[at - 1]?.join(" ") ?? ""
   const across = mayHeadReadings
     ? columnsAcross(columns, candidates, sampleFrom(skip, skip + TELLING_ROWS), title)
@@ -142,7 +151,10 @@ function scoreOf({ candidates, sample: all, width, columns }: Found): number {
   const known =
     ROLES.filter(role => candidates[role].length > 0).length + (candidates.rssi[0].distance ? 1 : 0)
   const fitting = sample.filter(cells => cells.length <= width).length > 0.9 * sample.length ? 0.5 : 0
+  // Not split at all, "-60,-8" under "rssi,snr" would pass for a list.
+  const isSplit = mostly(sample, candidates.rssi[0], parseQuantity)
   return (
+    (isSplit ? 0.125 : 0) +
     (rowsWithReadings({ sample, candidates }) > 0 ? 100 : 0) +
     known +
     fitting +

@@ -51,7 +51,7 @@ export function whyNoShape(file: string, lines: readonly string[], options: LogO
     "give the columns by number, such as --distance-column 1 --rssi-column 2",
     "put one above the rows, such as sender,receiver,rssi",
   )
-  return new NoReadings(`no header was found: ${advice}`, place)
+  return new NoReadings(`no header that names the RSSI was found: ${advice}`, place)
 }
 
 function holdsOnlyPositions(text: string): boolean {
