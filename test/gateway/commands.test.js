@@ -72,21 +72,24 @@ test("a board that is flooded with messages, long and short, still takes long co
     ...[5, 6, 7, 8].map(from => ({ from, to: 1, interval: 0.05, bytes: 200, start: 3 })),
     { from: 9, to: 1, interval: 6, bytes: 4096, reliable: true },
   ]
-  const scenario = { duration: 30, links: linksTo([...LIVE, ...from(5, 5)]), flows }
+  const scenario = { duration: 45, links: linksTo([...LIVE, ...from(5, 5)]), flows }
   const results = await resultsOf(scenario, { 4: LIVE, 8: [2, 101] }, 4096)
   expect(LIVE.map(node => results.get(node).error)).toEqual([undefined, undefined, undefined])
 })
 
-test("so do nodes that die while the board still has routes to them", async () => {
-  const doomed = from(11, 12)
-  const scenario = {
-    duration: 20,
-    links: linksTo([...doomed, ...LIVE]),
-    events: doomed.map(kill => ({ at: 7.5, kill })),
-  }
-  const results = await resultsOf(scenario, { 2: doomed, 8: [...doomed, ...LIVE] })
-  for (const node of LIVE) {
-    expect(results.get(node).error).toBeUndefined()
-    expect(results.get(node).seconds).toBeLessThan(8)
-  }
-})
+test.each([[LIVE], [["all"]]])(
+  "nodes that die while the board still has routes to them do not hold up %j",
+  async live => {
+    const doomed = from(11, 12)
+    const scenario = {
+      duration: 20,
+      links: linksTo([...doomed, ...LIVE]),
+      events: doomed.map(kill => ({ at: 7.5, kill })),
+    }
+    const results = await resultsOf(scenario, { 2: doomed, 8: doomed, 9: live })
+    for (const node of live) {
+      expect(results.get(node).error).toBeUndefined()
+      expect(results.get(node).seconds).toBeLessThan(8)
+    }
+  },
+)

@@ -112,8 +112,8 @@ export class Commands implements GatewayFeature {
 
   private whyHopeless({ node, sinceMs }: Pending): string | undefined {
     const waitedMs = this.gateway.now() - sinceMs
-    const isRunning = [...this.running.values()].some(other => other.node === node)
-    if (waitedMs >= NO_ROUTE_MS && !isRunning && this.seemsDead(node)) return reasonName(Reason.NoRoute)
+    if (waitedMs >= NO_ROUTE_MS && !this.isRunning(node) && this.seemsDead(node))
+      return reasonName(Reason.NoRoute)
     if (waitedMs < COMMAND_TIMEOUT_MS) return undefined
     return `not sent: ${this.gateway.present ? "earlier commands took too long" : "the gateway board is away"}`
   }
@@ -126,17 +126,17 @@ export class Commands implements GatewayFeature {
       blind || node === "all" ? [] : node,
     )
     const dead = running.find(node => seeker.seemsDead(node))
-    if (dead !== undefined && waiting.some(node => seeker.isReachable(node) && !running.includes(node)))
-      seeker.giveUp(dead)
+    const couldGo = (node: Command["node"]): boolean => !this.isBlind(node) && !this.isRunning(node)
+    if (dead !== undefined && [...this.waiting.keys()].some(couldGo)) seeker.giveUp(dead)
     seeker.seek([...running, ...waiting.sort((a, b) => Number(online.has(b)) - Number(online.has(a)))])
   }
 
   private tryToStart(command: Pending): void {
     const { gateway, running } = this
     const { node } = command
+    if (!gateway.present || this.isRunning(node)) return
     const others = [...running.values()]
-    if (!gateway.present || others.some(other => other.node === node)) return
-    const blind = node !== "all" && !this.seeker.isReachable(node)
+    const blind = this.isBlind(node)
     const alike = others.filter(other => other.blind === blind).length
     if (alike >= (blind ? MAX_BLIND_COMMANDS : MAX_REACHED_COMMANDS)) return
     if (blind && gateway.offers(Feature.Routes) && (isLong(command) || this.seemsDead(node))) return
@@ -152,6 +152,14 @@ export class Commands implements GatewayFeature {
     command.retryMs = this.gateway.now() + NO_ROOM_WAIT_MS
     this.waiting.set(command.node, [command, ...(this.waiting.get(command.node) ?? [])])
     this.waitingCount++
+  }
+
+  private isRunning(node: Command["node"]): boolean {
+    return [...this.running.values()].some(other => other.node === node)
+  }
+
+  private isBlind(node: Command["node"]): boolean {
+    return node !== "all" && !this.seeker.isReachable(node)
   }
 
   private seemsDead(node: Command["node"]): boolean {
