@@ -98,6 +98,22 @@ test("without a broker, events are JSON lines out, and commands JSON lines in", 
   ])
 })
 
+test("a simulation that is run again publishes its readings again", async context => {
+  const broker = await mosquitto(context)
+  await broker.start()
+  const { on } = await broker.subscribe("mpmesh/#")
+  const scenario = scratchFile("pair.yaml", "duration: 35\nlinks: [{ from: 1, to: 2, rssi: -60 }]")
+  for (const runs of [1, 2]) {
+    const run = startMpmesh(["gateway", "--sim", scenario, "--speed", "20", "--mqtt", broker.url], {
+      cwd: broker.folder,
+    })
+    expect(await run.status).toBe(0)
+    await eventually(() =>
+      expect(on("mpmesh/2/message").filter(({ id }) => id.endsWith("-0"))).toHaveLength(runs),
+    )
+  }
+})
+
 test("TLS and a password work; a wrong one, or an unknown authority, ends the run and shows no secret", async context => {
   const [openssl, passwd] = ["openssl", "mosquitto_passwd"].map(name => needProgram(context, name))
   const broker = await mosquitto(context, cwd => {

@@ -38,7 +38,12 @@ export async function serveGateway(flags: GatewayFlags): Promise<void> {
     const { outlet, broker, folder } = await openOutlet()
     const boards = lines.map(line => new Board(line, ProgramKind.Gateway))
     const offlineAfterMs = flags.offlineAfter && 1000 * flags.offlineAfter
-    const station = new Station(boards, outlet, { offlineAfterMs, folder, notice })
+    // Each run of a simulation has the same boots, so the readings of one must not be taken for repeats of another's.
+    const station = new Station(boards, outlet, {
+      offlineAfterMs,
+      folder: scenario ? undefined : folder,
+      notice,
+    })
     const portOf = (path = lines[0].openedPath ?? flags.port): string | undefined => path && followed(path)
     if (!scenario) station.add(gateway => new Door(gateway, portOf))
     watchers.follow(station, broker)
