@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import { describe, expect, onTestFinished, test, vi } from "vitest"
 import { airTimeMs } from "../../benchmarks/health.js"
-import { HealthUsb } from "../../src/programs/usb/health.js"
+import { HealthUsb, UsbAskAt } from "../../src/programs/usb/health.js"
 import { EntryAt, HealthAt, newAsk } from "../../src/services/health/format.js"
 import { Backlog } from "../../src/services/reports/backlog.js"
 import { Form } from "../../src/services/reports/batch.js"
@@ -11,7 +11,7 @@ import { readLinkHistory } from "../../tools/survey/read/link-history.js"
 import { chain, Network, range } from "../support/network.js"
 import { scratchFolder } from "../support/programs.js"
 import { keptOutlet, PlayedBoard, startStation } from "./stand-ins.js"
-import { startWatched } from "./watched.js"
+import { fleetFile, startWatched } from "./watched.js"
 
 describe("on a node", () => {
   /** Gives the run, and each report that a node makes in it. */
@@ -120,6 +120,28 @@ describe("at the gateway", () => {
       board.hear(7, "1")
     }
     expect(offlineAfterS(board, outlet, 7)).toBe(seconds)
+  })
+
+  test("after a restart, a node is not offline before its turn to answer has passed", async () => {
+    const fleet = fleetFile(range(2, 1000).map(id => ({ id })))
+    const { board, outlet } = await startWatched({ fleet, linkLog: join(scratchFolder(), "links.csv") })
+    outlet.gateway.wasOnline(7)
+    for (const seconds of [5, 195]) board.wait(seconds)
+    expect(outlet.of("state")).toEqual([])
+    board.wait(10)
+    expect(outlet.of("state")).toMatchObject([{ node: 7, online: false }])
+  })
+
+  test("a request for health waits for the board", async () => {
+    const { board, outlet } = await startWatched({})
+    const asked = () => board.sent.filter(message => message[0] === HealthUsb.Ask)
+    board.present = false
+    outlet.gateway.ask(7)
+    board.wait(10)
+    expect(asked()).toEqual([])
+    board.present = true
+    for (const seconds of [1, 1]) board.wait(seconds)
+    expect(asked().map(message => message.readUInt16LE(UsbAskAt.Node))).toEqual([7])
   })
 
   test("a relay that a node has given up is pinged, and offline only if that fails twice", async () => {

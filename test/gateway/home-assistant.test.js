@@ -44,7 +44,7 @@ const discovery = z.strictObject({
   ),
 })
 
-test("a node is announced with its values, again when Home Assistant or the gateway restarts, and goes when retired", async context => {
+test("a node is announced with its values, again when Home Assistant or the gateway restarts, and is gone while retired", async context => {
   const broker = await mosquitto(context)
   await broker.start()
   const { client, on } = await broker.subscribe("#")
@@ -105,6 +105,10 @@ test("a node is announced with its values, again when Home Assistant or the gate
   second.board.hear(8, "21.5")
   await eventually(() => expect(on("farm/8/value/value")).toEqual(["21.5"]))
   expect(configs().at(-1)).toBe("")
+
+  writeFileSync(fleet, "version: 1\nnodes: [{ id: 7 }]")
+  await eventually(() => (second.board.hear(7, { count: 6 }), expect(configs().at(-1)).not.toBe("")))
+  await eventually(() => expect(on("farm/7/state").at(-1)).toBe("online"))
 })
 
 test.each([

@@ -3,6 +3,9 @@ import { writeFileSync } from "node:fs"
 import { request } from "node:http"
 import { createInterface } from "node:readline"
 import { describe, expect, test } from "vitest"
+import { HealthUsb } from "../../src/programs/usb/health.js"
+import { newUsbMessage, UsbAt } from "../../src/programs/usb/messages.js"
+import { HealthAt, Role } from "../../src/services/health/format.js"
 import { packValues } from "../../src/services/values/pack.js"
 import { brokerOf } from "../../tools/gateway/broker.js"
 import { DiskQueue } from "../../tools/gateway/disk-queue.js"
@@ -184,7 +187,7 @@ test("a node's values and their history are bounded", async () => {
   expect(series.find(({ name }) => name === "name99").value).toHaveLength(255)
 })
 
-test("the page shows the nodes of another gateway on the same topic", async context => {
+test("the page shows the nodes of another gateway on the same topic, and that gateway's silence", async context => {
   const broker = await mosquitto(context)
   await broker.start()
   const start = (clientId, node, flags) => {
@@ -198,7 +201,7 @@ test("the page shows the nodes of another gateway on the same topic", async cont
       board: new PlayedBoard(node),
     })
   }
-  const [{ url }, other] = [await start("a", 1, { web: "0" }), await start("b", 2, {})]
+  const [{ url, board }, other] = [await start("a", 1, { web: "0" }), await start("b", 2, {})]
   await eventually(async () => {
     other.health(7, [[2, -70]])
     expect((await everything(url)).nodes.find(node => node.id === 7)).toMatchObject({
@@ -206,4 +209,14 @@ test("the page shows the nodes of another gateway on the same topic", async cont
       health: { nextHops: [{ id: 2 }] },
     })
   })
+  other.board.tell(
+    Buffer.concat([newUsbMessage(HealthUsb.Own, UsbAt.Body), Buffer.alloc(HealthAt.Entries, Role.Gateway)]),
+  )
+  await eventually(async () =>
+    expect((await everything(url)).nodes.find(node => node.id === 2).isGateway).toBe(true),
+  )
+  const silent = async () => (await everything(url)).attention.filter(({ kind }) => kind === "silent")
+  expect(await silent()).toEqual([])
+  board.wait(160)
+  expect(await silent()).toMatchObject([{ title: "Node 2 is silent" }])
 })

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto"
-import { readFileSync } from "node:fs"
+import { readFileSync, rmSync } from "node:fs"
 import { hostname } from "node:os"
 import { join } from "node:path"
 import { describe, expect, test } from "vitest"
@@ -88,18 +88,59 @@ describe("gateways that share a topic", () => {
     ])
   })
 
-  test("do not call a node offline that has moved to the other", async context => {
+  test("do not call a node offline that has moved to the other, even to their own page", async context => {
     const { on, start } = await setUp(context)
     const [a, b] = [start("a", 1), start("b", 2)]
+    const watched = []
+    a.station.watch(event => watched.push(event))
     await eventually(() => (a.board.hear(7, "1"), expect(b.outlet.isAnothers(7)).toBe(true)))
     await eventually(() => (b.board.hear(7, "2"), expect(a.outlet.isAnothers(7)).toBe(true)))
     a.board.wait(100)
     a.board.hear(8, "after")
     await eventually(() => expect(on("t/8/message")).toHaveLength(1))
     expect(on("t/7/state")).not.toContain("offline")
+    expect(watched.filter(event => event.online === false)).toEqual([])
     b.board.wait(100)
     await eventually(() => expect(on("t/7/state").at(-1)).toBe("offline"))
   })
+
+  test("call a node online again that comes back to one, after the other has lost it", async context => {
+    const { on, start } = await setUp(context)
+    const [a, b] = [start("a", 1), start("b", 2)]
+    await eventually(() => (a.board.hear(7, "1"), expect(b.outlet.isAnothers(7)).toBe(true)))
+    await eventually(() => (b.board.hear(7, "2"), expect(a.outlet.isAnothers(7)).toBe(true)))
+    await eventually(() => expect(b.outlet.isAnothers(7)).toBe(false))
+    b.board.wait(100)
+    await eventually(() => expect(on("t/7/state").at(-1)).toBe("offline"))
+    a.board.hear(7, "3")
+    await eventually(() => expect(on("t/7/message").at(-1).text).toBe("3"))
+    expect(on("t/7/state").at(-1)).toBe("online")
+  })
+})
+
+test("a broker that has lost what it retained hears each node's state again", async context => {
+  const broker = await mosquitto(context)
+  await broker.start()
+  const notices = []
+  const options = {
+    ...brokerOf({ mqtt: broker.url, topic: "t" }),
+    prefix: "t",
+    notice: text => notices.push(text),
+  }
+  const connections = () => notices.filter(text => text.startsWith("connected"))
+  const board = new PlayedBoard()
+  const { station } = startStation([board], new MqttOutlet(new DiskQueue(scratchFolder(), 1 << 20), options))
+  const states = []
+  station.watch(event => event.type === "state" && states.push(event.online))
+  for (const count of [1, 2]) {
+    await eventually(() => expect(connections()).toHaveLength(count))
+    for (const text of ["1", "2"]) board.hear(7, text)
+    expect(states).toEqual(Array(count).fill(true))
+    if (count === 2) break
+    await broker.stop()
+    rmSync(join(broker.folder, "mosquitto.db"))
+    await broker.start()
+  }
 })
 
 test("the boards of one process share one state for each node, and the last to hear it sends its commands", async () => {
@@ -112,4 +153,9 @@ test("the boards of one process share one state for each node, and the last to h
   expect(boards.map(board => board.commands())).toEqual([[], ["on"]])
   boards[1].wait(100)
   expect(outlet.of("state").map(event => event.online)).toEqual([true, false])
+
+  for (const board of boards) board.hear(7, "back")
+  boards[1].wait(1000)
+  boards[0].hear(7, "still here")
+  expect(outlet.of("state").map(event => event.online)).toEqual([true, false, true, false, true])
 })

@@ -69,7 +69,11 @@ export class PlayedBoard {
 /** An outlet that keeps its events. */
 export function keptOutlet(commands = []) {
   const events = []
-  const open = gateway => commands.forEach(gateway.command)
+  /** The gateway is kept too, for a test to speak to. */
+  function open(gateway) {
+    this.gateway = gateway
+    commands.forEach(gateway.command)
+  }
   const of = type => events.filter(event => event.type === type)
   return { events, of, emit: event => events.push(event), open, setBoardPresent() {}, close() {} }
 }

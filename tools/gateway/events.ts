@@ -92,6 +92,8 @@ export interface Outlet {
   emit(event: GatewayEvent): void
   /** Whether the gateway board is answering. */
   setBoardPresent(present: boolean): void
+  /** Whether a gateway of another process was the last to hear the node. */
+  isAnothers?(node: number): boolean
   open(gateway: OutletListener): void
   close(): Promise<void>
 }
@@ -102,8 +104,15 @@ export interface OutletListener {
   ask?(node: number | "all"): void
   /** An earlier run left this node marked online, so this run must mark it offline if it stays silent. */
   wasOnline(node: number): void
+  /** Another gateway now speaks for the node, or the broker has lost the states that it retained. */
+  forgetState?(node: number | "all"): void
   /** The outlet cannot work, and trying again will not help. */
   failed(error: Error): void
+}
+
+/** Whether a gateway has heard this over the air, as it has not its own board's health. */
+export function isFromNode(event: GatewayEvent): event is MessageEvent | HealthEvent {
+  return event.type === "message" || (event.type === "health" && event.role !== "gateway")
 }
 
 /** Deeper JSON than this stays text: writing it out again could overflow the stack. */

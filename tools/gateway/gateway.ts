@@ -118,6 +118,11 @@ export class Gateway implements GatewayCore {
     this.presence.expectHealth(node, everyMs)
   }
 
+  /** Everyone has been asked for its health, and is to answer by then. */
+  expectAnswers(byMs: number): void {
+    this.presence.answersDueMs = byMs
+  }
+
   lost(node: number): void {
     this.presence.lost(node, this.now())
   }

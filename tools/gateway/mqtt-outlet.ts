@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises"
 import mqtt, { type IClientOptions, type MqttClient } from "mqtt"
 import { RunError } from "../../files/errors.js"
 import type { DiskQueue } from "./disk-queue.js"
-import type { GatewayEvent, Outlet, OutletListener } from "./events.js"
+import { type GatewayEvent, isFromNode, type Outlet, type OutletListener } from "./events.js"
 import { Peers } from "./peers.js"
 
 /** Publications that may await the broker's acknowledgement; Mosquitto's own default for the other direction. */
@@ -53,12 +53,16 @@ export class MqttOutlet implements Outlet {
           this.client.publish(`${options.prefix}/gateway/peers`, text, { qos: 1 })
       },
       command: command => this.guarded(() => this.gateway?.command(command)),
-      orphaned: node => this.gateway?.wasOnline(node),
+      moved: node => this.gateway?.forgetState?.(node),
+      orphaned: nodes => {
+        for (const node of nodes) this.gateway?.wasOnline(node)
+        // A relay would otherwise be silent for a quarter of an hour, and be taken for dead.
+        this.gateway?.ask?.("all")
+      },
       met: () => this.onPeer?.(),
     })
   }
 
-  /** Whether another gateway on this topic was the last to hear the node. */
   isAnothers(node: number): boolean {
     return this.peers.isAnothers(node)
   }
@@ -88,7 +92,8 @@ export class MqttOutlet implements Outlet {
       ...this.options.client,
     })
     this.client = client
-    client.on("connect", () => {
+    client.on("connect", ({ sessionPresent }) => {
+      if (this.everConnected && !sessionPresent) gateway.forgetState?.("all")
       this.everConnected = true
       this.lastProblem = ""
       notice(
@@ -118,8 +123,7 @@ export class MqttOutlet implements Outlet {
   }
 
   emit(event: GatewayEvent): void {
-    if (event.type === "message" || event.type === "health") this.peers.heard(event.node)
-    if (event.type === "state" && !event.online && this.peers.isAnothers(event.node)) return
+    if (isFromNode(event)) this.peers.heard(event.node)
     // The report of an overflow joins the queue's young end, and takes over the count of any report that it outlives.
     let lost = this.push(event)
     while (lost > 0) {

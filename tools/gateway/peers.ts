@@ -25,8 +25,10 @@ export interface PeersListener {
   announce(text: string): void
   /** This gateway is the one to send it. */
   command(command: Command): void
-  /** The gateway that heard this node has gone. */
-  orphaned(node: number): void
+  /** Another gateway has heard a node that was this one's. */
+  moved(node: number): void
+  /** The gateway that heard these nodes has gone. */
+  orphaned(nodes: number[]): void
   /** For the first time, another gateway has spoken. */
   met(): void
 }
@@ -89,7 +91,7 @@ export class Peers {
     for (const node of nodes) {
       this.owners.set(node, gateway)
       this.unclaimed.delete(node)
-      if (gateway !== this.name) this.ours.delete(node)
+      if (gateway !== this.name && this.ours.delete(node)) this.listener.moved(node)
     }
     if (gateway !== this.name) {
       if (joined) this.announce([...this.ours])
@@ -130,7 +132,7 @@ export class Peers {
     this.owners.clear()
     clearTimeout(this.rollCallTimer)
     this.rollCallTimer = setTimeout(() => {
-      for (const node of this.unclaimed) this.listener.orphaned(node)
+      if (this.unclaimed.size > 0) this.listener.orphaned([...this.unclaimed])
       this.unclaimed.clear()
     }, ROLL_CALL_MS)
   }

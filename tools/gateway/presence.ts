@@ -22,6 +22,8 @@ interface Sighting {
 
 /** Which nodes are online. It emits a `state` event at each change. */
 export class Presence {
+  /** Until then, a node that was adopted may only be waiting for its turn to answer. */
+  answersDueMs = 0
   private readonly nodes = new Map<number, Sighting>()
 
   /** Without `offlineAfterMs`, the limit suits how often each node reports. */
@@ -72,6 +74,7 @@ export class Presence {
     for (const [node, sighting] of this.nodes) {
       const silentMs = nowMs - (sighting.heardMs ?? nowMs)
       if (silentMs < Math.max(leastMs, sighting.silenceMs)) continue
+      if (!sighting.told && nowMs < this.answersDueMs) continue
       if (silentMs >= GAPS_ALLOWED * this.usualGapMs(sighting)) this.lost(node, nowMs)
     }
   }

@@ -1,5 +1,12 @@
 import type { BoardLink } from "../usb/board.js"
-import type { Command, GatewayEvent, Outlet, OutletListener } from "./events.js"
+import {
+  type Command,
+  type GatewayEvent,
+  isFromNode,
+  type Outlet,
+  type OutletListener,
+  type StateEvent,
+} from "./events.js"
 import type { FeatureMaker } from "./feature.js"
 import { Gateway, type GatewayOptions } from "./gateway.js"
 
@@ -25,8 +32,7 @@ export class Station {
     options: GatewayOptions,
   ) {
     const features = (this.features = [...(options.features ?? [])])
-    this.gateways = boards.map((board, index) => {
-      const folder = index === 0 ? options.folder : undefined
+    this.gateways = boards.map(board => {
       const gateway: Gateway = new Gateway(
         board,
         {
@@ -35,7 +41,7 @@ export class Station {
           setBoardPresent: () => outlet.setBoardPresent(boards.some(({ present }) => present)),
           close: async () => {},
         },
-        { ...options, folder, features },
+        { ...options, features },
       )
       return gateway
     })
@@ -64,6 +70,12 @@ export class Station {
     this.gatewayFor(command.node).command(command)
   }
 
+  /** What was said of the node's state may not stand, so it is said again when the node is next heard. */
+  forgetState(node: number | "all"): void {
+    if (node === "all") this.online.clear()
+    else this.online.delete(node)
+  }
+
   /** Ends when `stop` is aborted, or any gateway ends. */
   async run(stop: AbortSignal): Promise<void> {
     const end = new AbortController()
@@ -72,7 +84,13 @@ export class Station {
     const ended = Promise.allSettled(runs)
     try {
       const first = this.listeners.get(this.gateways[0])
-      if (first) this.outlet.open({ ...first, ask: this.onAsk, command: command => this.command(command) })
+      if (first)
+        this.outlet.open({
+          ...first,
+          ask: this.onAsk,
+          forgetState: node => this.forgetState(node),
+          command: command => this.command(command),
+        })
       await Promise.all(runs)
     } finally {
       end.abort()
@@ -82,16 +100,20 @@ export class Station {
   }
 
   private emit(event: GatewayEvent, gateway: Gateway): void {
-    const isLife = event.type === "state" ? event.online : event.type === "message" || event.type === "health"
-    if (isLife && "node" in event) this.lastThrough.set(event.node as number, gateway)
-    if (event.type === "state") {
-      if (this.isRetired?.(event.node)) return
-      // A node that has moved to another gateway has not gone, and is not new.
-      const hasMoved = (this.lastThrough.get(event.node) ?? gateway) !== gateway
-      if (event.online ? this.online.has(event.node) : hasMoved) return
-      this.online[event.online ? "add" : "delete"](event.node)
-    }
+    if (event.type === "state" && !this.changesState(event, gateway)) return
+    // Its gateway may have said so long ago, and another have said otherwise since.
+    if (isFromNode(event))
+      this.emit({ type: "state", time: event.time, node: event.node, online: true }, gateway)
     this.outlet.emit(event)
     for (const watcher of this.watchers) watcher(event, gateway)
+  }
+
+  /** A node that has moved to another gateway, of this process or not, has not gone. */
+  private changesState({ node, online }: StateEvent, gateway: Gateway): boolean {
+    if (online) this.lastThrough.set(node, gateway)
+    if (this.isRetired?.(node) || (this.lastThrough.get(node) ?? gateway) !== gateway) return false
+    if (online && this.online.has(node)) return false
+    this.online[online ? "add" : "delete"](node)
+    return online || !this.outlet.isAnothers?.(node)
   }
 }

@@ -82,13 +82,13 @@ export class Watchers {
       curious: Boolean(server ?? linkLog ?? broker),
       size: () => roster?.members.size ?? this.size,
       isAnothers,
+      notice: this.notice,
     })
-    station.onAsk = node => {
-      const error = inquirer.askHealth(node)
-      if (error) this.notice(`did not ask for health: ${error}`)
-    }
     linkLog?.follow(station)
-    if (roster) station.isRetired = node => roster.isRetired(node)
+    if (roster) {
+      station.isRetired = node => roster.isRetired(node)
+      roster.onChange(() => roster.members.forEach(({ retired }, id) => retired && station.forgetState(id)))
+    }
     if (roster && server) {
       const live = new Live(server, station, inquirer, roster, {
         title: this.title,

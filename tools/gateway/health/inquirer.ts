@@ -23,6 +23,7 @@ export interface InquirerOptions {
   size(): number
   /** Whether a node is for another gateway to follow. */
   isAnothers(node: number): boolean
+  notice(text: string): void
 }
 
 /**
@@ -38,6 +39,8 @@ export class Inquirer {
   private readonly affected = new Set<number>()
   private readonly strangers = new Set<number>()
   private readonly askedMs = new Map<number, number>()
+  private readonly requests = new Set<number | "all">()
+  private settledMs = Infinity
   private isPinging = false
   private askAllMs = Infinity
   private askedAllMs = -Infinity
@@ -51,6 +54,11 @@ export class Inquirer {
     private readonly options: InquirerOptions,
   ) {
     station.add(gateway => this.probes.set(gateway, new Probes(gateway)).get(gateway)!)
+    station.add(() => ({
+      started: () => (this.settledMs = station.now() + SETTLE_MS),
+      tick: () => this.putRequests(),
+    }))
+    station.onAsk = node => this.requests.add(node)
     if (!options.curious) return
     station.add(() => ({
       started: () => (this.askAllMs = this.ownMs = station.now() + SETTLE_MS),
@@ -72,11 +80,23 @@ export class Inquirer {
     if (errors.every(Boolean)) return errors[0]
     this.askedAllMs = nowMs
     this.ownMs = this.strangersFromMs = nowMs + 1000 * spreadS + SETTLE_MS
+    for (const gateway of this.station.gateways) gateway.expectAnswers(this.strangersFromMs)
     return undefined
   }
 
   trace(node: number, allPaths: boolean): Promise<ProbeOutcome> {
     return new Promise(resolve => this.probesFor(node).trace(node, allPaths, resolve))
+  }
+
+  /** Like commands, the outlet's requests wait for a board. */
+  private putRequests(): void {
+    const { station, requests } = this
+    if (station.now() < this.settledMs || !station.gatewayFor("all").present) return
+    for (const node of requests) {
+      const error = this.askHealth(node)
+      if (error) this.options.notice(`did not ask for health: ${error}`)
+    }
+    requests.clear()
   }
 
   private take(event: GatewayEvent): void {

@@ -53,7 +53,7 @@ export function attentionOf({ nodes, roster }: LiveModel, circumstances: Circums
     const add = (kind: Concern["kind"], title: string, detail: string): void =>
       void concerns.push({ kind, node: node.id, title: `${nameOf(node.id)} ${title}`, detail })
     if (node.online) checkLiving(node, circumstances, add, nameOf)
-    else if (node.online === false && !node.isGateway) add("silent", "is silent", lastKnown(node, nameOf))
+    else if (node.online === false && !node.isOwn) add("silent", "is silent", lastKnown(node, nameOf))
     else if (
       !node.isGateway &&
       roster.members.get(node.id)?.expected &&

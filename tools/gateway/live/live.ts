@@ -115,5 +115,6 @@ export class Live implements LiveSource {
   private followBoards(): void {
     for (const { identity, present } of this.station.gateways)
       if (identity) this.model.setGateway(identity.node, present)
+    this.model.noticeSilentGateways(this.station.now())
   }
 }

@@ -8,8 +8,12 @@ const MAX_SERIES = 12
 const HISTORY_POINTS = 30
 /** Two hours of unprompted reports. */
 const REPORTS_KEPT = 8
+/** Another process tells its board's health each minute. */
+const GATEWAY_SILENCE_MS = 150_000
 
 export interface Watched extends LiveNode {
+  /** Whether it is one of this process's boards. */
+  isOwn?: boolean
   /** Its last health reports, the newest first. */
   reports: HealthEvent[]
   update?: UpdateEvent
@@ -54,8 +58,14 @@ export class LiveModel {
   /** One of this process's boards. */
   setGateway(id: number, present: boolean): void {
     const known = this.nodes.get(id)
-    if (!known?.isGateway || known.online !== present)
-      Object.assign(this.touch(id), { isGateway: true, online: present })
+    if (!known?.isOwn || known.online !== present)
+      Object.assign(this.touch(id), { isGateway: true, isOwn: true, online: present })
+  }
+
+  /** No `state` event tells of a gateway. */
+  noticeSilentGateways(nowMs: number): void {
+    for (const { id, isGateway, isOwn, online, heardMs = nowMs } of this.nodes.values())
+      if (isGateway && !isOwn && online && nowMs - heardMs > GATEWAY_SILENCE_MS) this.touch(id).online = false
   }
 
   readingsInLastMinute(nowMs: number): number {

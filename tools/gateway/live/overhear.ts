@@ -1,6 +1,6 @@
 import type { MqttClient } from "mqtt"
 import * as z from "zod"
-import { type GatewayEvent, iso } from "../events.js"
+import { type GatewayEvent, isFromNode, iso } from "../events.js"
 import { parseJson } from "../json.js"
 
 const id = z.int().min(0).max(0xfffe)
@@ -48,11 +48,11 @@ export function overhear(
   client.on("connect", subscribe).on("message", (topic, payload) => {
     const [name, type] = topic.slice(prefix.length + 1).split("/")
     const node = Number(name)
-    if (!topic.startsWith(`${prefix}/`) || !isAnothers(node)) return
+    if (!topic.startsWith(`${prefix}/`)) return
     const text = payload.toString()
-    if (type === "state" && text !== "")
+    if (type === "state" && text !== "" && isAnothers(node))
       return take({ type, time: iso(Date.now()), node, online: text === "online" })
-    const event = parseJson(text, eventSchema)
-    if (event?.node === node) take(event as GatewayEvent)
+    const event = parseJson(text, eventSchema) as GatewayEvent | undefined
+    if (event?.node === node && (isAnothers(node) || !isFromNode(event))) take(event)
   })
 }
