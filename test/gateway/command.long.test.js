@@ -109,7 +109,7 @@ test("a simulation that is run again publishes its readings again", async contex
     })
     expect(await run.status).toBe(0)
     await eventually(() =>
-      expect(on("mpmesh/2/message").filter(({ id }) => id.endsWith("-0"))).toHaveLength(runs),
+      expect(on("mpmesh/2/message").filter(({ json }) => json.reading === 1)).toHaveLength(runs),
     )
   }
 })
