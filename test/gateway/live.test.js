@@ -11,6 +11,7 @@ import { brokerOf } from "../../tools/gateway/broker.js"
 import { DiskQueue } from "../../tools/gateway/disk-queue.js"
 import { accessOf } from "../../tools/gateway/live/access.js"
 import { MqttOutlet } from "../../tools/gateway/mqtt-outlet.js"
+import { placeNodes } from "../../tools/viewer/live/places.js"
 import { scratchFile, scratchFolder } from "../support/programs.js"
 import { eventually } from "../support/usb-board.js"
 import { mosquitto } from "./mosquitto.js"
@@ -173,6 +174,21 @@ test("names and places follow the fleet file, and a mistake in it changes nothin
   expect((await second()).name).toBe("Well")
   writeFileSync(fleet, "version: 1\nnodes: [{ id: 2, name: Pump }]")
   await eventually(async () => expect((await second()).name).toBe("Pump"))
+})
+
+test("on a map with no places, a link between two gateways' branches passes no other node", () => {
+  const nextHops = { 1: [], 2: [], 3: [1], 4: [3, 5], 5: [2], 6: [5] }
+  const { places } = placeNodes(
+    Object.entries(nextHops).map(([id, hops]) => ({
+      id: Number(id),
+      isGateway: hops.length === 0,
+      health: { nextHops: hops.map(id => ({ id })) },
+    })),
+  )
+  const [a, b] = [4, 5].map(id => places.get(id))
+  const offLine = ({ x, y }) =>
+    Math.abs((b.x - a.x) * (y - a.y) - (b.y - a.y) * (x - a.x)) / Math.hypot(b.x - a.x, b.y - a.y)
+  for (const id of [1, 2, 3]) expect(offLine(places.get(id))).toBeGreaterThan(10)
 })
 
 test("a node's values and their history are bounded", async () => {

@@ -4,6 +4,8 @@ import type { Position } from "../../../sim/radio/mobility.js"
 import type { LiveNode } from "../../gateway/live/data.js"
 
 const RING = 100
+/** One or two branches would lie on one straight line, where links hide behind nodes. So they curve. */
+const BEND = 0.8
 
 export interface Placement {
   places: Map<number, Position>
@@ -46,9 +48,10 @@ function inRings(nodes: LiveNode[]): Map<number, Position> {
 
   const places = new Map<number, Position>()
   const share = (2 * Math.PI) / tipsOf(roots)
+  const bend = tipsOf(roots) <= 2 ? BEND : 0
   const spread = (ids: number[], ring: number, from: number): void => {
     for (const id of ids) {
-      const angle = from + (share * tips.get(id)!) / 2
+      const angle = from + (share * tips.get(id)!) / 2 + bend * Math.log1p(ring)
       places.set(id, { x: -1.5 * RING * ring * Math.cos(angle), y: RING * ring * Math.sin(angle) })
       spread(children.get(id)!, ring + 1, from)
       from += share * tips.get(id)!
