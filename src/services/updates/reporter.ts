@@ -35,6 +35,8 @@ export class Reporter {
     this.news = (this.news + 1) & 0xffff
     this.waitMs = FIRST_WAIT_MS
     this.dueAt = phase >= Phase.OnTrial ? context.after(delayMs) : Infinity
+    // A leaf would otherwise take its news to sleep, and each step of an update would cost it a second wake.
+    if (phase > Phase.OnTrial) this.own.listen(delayMs)
   }
 
   newReport(target: number): Buffer {
