@@ -9,6 +9,7 @@ import { defineScenario } from "../../sim/scenario/load.js"
 import { ProgramKind } from "../../src/programs/usb/messages.js"
 import { doctorProgram } from "../../tools/doctor/calibrate.js"
 import { Examination } from "../../tools/doctor/examination.js"
+import { findOwnProgram } from "../../tools/doctor/own-program.js"
 import { FleetFile } from "../../tools/fleet/fleet.js"
 import { programHash, Runtime } from "../../tools/usb/runtime.js"
 import { SimulatedLine } from "../../tools/usb/simulated-line.js"
@@ -149,6 +150,13 @@ test("a board that still has the doctor's program gets the one in its fleet file
   await withRuntime(line, runtime => runtime.deploy(compileProgram(doctorProgram())))
   const fleetFile = new FleetFile(scratchFile("fleet.yaml", "nodes:\n  - { id: 1, role: gateway }\n"))
   expect((await examine(line, { fleetFile })).left).toBe(gatewayHash())
+})
+
+test("a program that is named for such a board keeps the updater that its fleet file records", () => {
+  const fleetFile = new FleetFile(scratchFile("fleet.yaml", "nodes: [{ id: 1, updatable: true }]"))
+  const program = bundledProgram("programs/gateway")
+  const own = findOwnProgram(programHash(compileProgram(doctorProgram())), { id: 1 }, { fleetFile, program })
+  expect(own.image.equals(compileProgram(program, { updatable: true }))).toBe(true)
 })
 
 test("the command examines a board through a serial port", async context => {

@@ -45,7 +45,8 @@ export function findOwnProgram(
   { program: given, fleetFile, role }: Clues,
 ): OwnProgram | undefined {
   if (hash === programHash(NO_PROGRAM.image)) return NO_PROGRAM
-  const named = [...(given ? [{ name: given, file: given }] : []), ...listedProgram(settings, fleetFile)]
+  const listed = listedProgram(settings, fleetFile)
+  const named = given ? [{ ...listed[0], name: given, file: given }, ...listed] : listed
   const build = ({ name, file, updatable = false }: Candidate): OwnProgram | undefined => {
     try {
       return { name, image: compileForBoard(file, { ...settings }, { updatable }) }
@@ -55,7 +56,7 @@ export function findOwnProgram(
     }
   }
   if (hash === programHash(compileProgram(doctorProgram())))
-    return (named[0] && build(named[0])) ?? NO_PROGRAM
+    return (named[0] && (build(named[0]) ?? build({ ...named[0], updatable: false }))) ?? NO_PROGRAM
   for (const candidate of [...named, ...stockPrograms(role ?? settings.role)]) {
     const likelier = candidate.updatable ?? false
     for (const updatable of [likelier, !likelier]) {
