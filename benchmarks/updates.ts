@@ -64,7 +64,7 @@ function prepare(field: ScenarioInput, gateway: number): { rehearsal: Rehearsal;
     }
     const bytes = compile(32 + Math.max(0, PROGRAM_BYTES - compile(32)))
     const scenario = defineScenario({ radio: "espnow", duration: 3600, ...field })
-    return { rehearsal: new Rehearsal(scenario, gateway, file, { wait: 90 }, { notice: () => {} }), bytes }
+    return { rehearsal: new Rehearsal(scenario, gateway, file, { wait: 90 }, () => {}), bytes }
   })
 }
 

@@ -145,15 +145,32 @@ describe("the nodes of an update", () => {
     [{ role: "sink" }, /no sink to update/],
   ])("cannot be %o", ([flags, message]) => expect(() => jobs("mine.ts", flags)).toThrow(message))
 
+  test("are warned of a program that would leave the leaves without parents", () => {
+    const withLeaf = [members[2], { ...members[3], settings: { leaf: true } }]
+    const warning = (source, flags = {}) =>
+      jobsFor(withLeaf, scratchFile("mine.ts", source), flags)[0].warning
+    expect(warning("await startMesh()")).toMatch(/adoptLeaves/)
+    expect(warning("mesh.adoptLeaves()")).toBeUndefined()
+    expect(warning("await startLeaf()", { nodes: [4] })).toBeUndefined()
+  })
+
   test("get no program that is too large for a slot", () => {
     const compile = name => ({ name, image: Buffer.alloc(MAX_UPDATE_BYTES + 32) })
     expect(() => jobsFor([{ ...members[1], compile }], "big.ts", {})).toThrow(/big.ts: too large .* by USB/)
+  })
+
+  test("get none that is too large for the VM with the updater, and USB is offered for it", () => {
+    const compile = file => {
+      throw new InputError("is too large: its code takes 66000 bytes", { file })
+    }
+    expect(() => jobsFor([{ ...members[1], compile }], "big.ts", {})).toThrow(/^big.ts: .*updater.* by USB/)
   })
 })
 
 test.for([
   [[], undefined, /no such fleet file/],
   [[], "nodes: [{ id: 1 }]", /has no signing key/],
+  [[], "signingKeyFile: lost.pem", /lost.pem: no such signing key; the boards take no other/],
   [["--nodes", "5-2"], undefined, /--nodes.*from 5 to 65534/],
   [["missing.ts", "--sim", "sensor-field"], undefined, /missing.ts: no such program/],
 ])("mpmesh update %j is refused before any board is opened", ([args, fleet, message]) => {

@@ -14,6 +14,7 @@ import { Random } from "../../sim/random.js"
 import { Feature, newUsbMessage, UsbAt } from "../../src/programs/usb/messages.js"
 import { UpdateUsb } from "../../src/programs/usb/updates.js"
 import { takeAsk, takePiece } from "../../src/services/updates/host-end.js"
+import { StatusAt } from "../../src/services/updates/packets.js"
 import { Updater } from "../../src/services/updates/updater.js"
 import { newSigningKey } from "../../tools/fleet/signing-key.js"
 import { Campaign } from "../../tools/fleet/update/campaign.js"
@@ -25,7 +26,7 @@ const TICK_S = 0.25
 
 const conducts = new Map()
 
-/** `conduct` is "sound", "throws" (after ten seconds), or "idle" (it never starts the updater). */
+/** `conduct` is "sound", "throws" (after ten seconds), "idle" (it never starts the updater), or "leaf" (it says so). */
 export function programOf(bytes, conduct = "sound") {
   const program = storedProgram(new Random(conducts.size, "program").bytes(bytes))
   conducts.set(versionOfProgram(program), conduct)
@@ -69,14 +70,18 @@ export class Field extends Simulation {
     this.runUntil(this.now + seconds)
   }
 
-  /** Runs `mpmesh update` to its end, or until `stopsWhen` says so. Returns its summary. */
-  update(program, { ids, key = KEY, first, waitMs = 90_000, stopsWhen = () => false } = {}) {
+  /** Runs `mpmesh update` to its end, or until `stopsWhen` says so. Returns its summary. `then` has further jobs. */
+  update(program, { ids, then = [], key = KEY, first, waitMs = 90_000, stopsWhen = () => false } = {}) {
     ids ??= [...this.boards.keys()].filter(id => id !== this.home)
-    const nodes = ids.map(id => ({ id, updatable: !this.old.includes(id) }))
+    const jobs = [{ program, ids }, ...then].map(({ program, ids }) => ({
+      name: "it",
+      program,
+      nodes: ids.map(id => this.#known(id)),
+    }))
     const link = { present: true, now: () => 1000 * this.now, send: message => this.sendUsb(message) }
     const nextSerial = least => (this.#serial = Math.max(least, this.#serial) + 1)
     const options = { key, first, waitMs, nextSerial, notice: text => this.onNotice?.(text) }
-    const campaign = new Campaign(link, [{ name: "it", program, nodes }], options)
+    const campaign = new Campaign(link, jobs, options)
     this.runFor(0.5)
     this.campaign = campaign
     campaign.started({ node: this.home, offers: Feature.Updates })
@@ -105,6 +110,11 @@ export class Field extends Simulation {
     return true
   }
 
+  #known(id) {
+    const { leaf, reportMs } = this.board(id).spec.settings ?? {}
+    return { id, updatable: !this.old.includes(id), sleepMs: leaf ? reportMs : undefined }
+  }
+
   #start(id, node) {
     const slots = this.slots.get(id)
     const conduct = conducts.get(slots?.version)
@@ -113,6 +123,7 @@ export class Field extends Simulation {
       this.scheduler.at(this.scheduler.now + 10e6, () => isStillRunning() && slots.crashed())
     if (conduct === "idle") return
     const updater = new Updater(node)
+    if (conduct === "leaf") updater.own.packet[StatusAt.Leaf] = 1
     if (id === this.home) updater.listener = status => this.#tell(status)
     this.updaters.set(id, updater)
     node.attach(updater)

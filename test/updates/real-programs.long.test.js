@@ -50,8 +50,25 @@ test("a program that throws, hangs, never starts the mesh or cannot be heard is 
   })
 })
 
+test("a rehearsal fails if the program throws after its trial", async () => {
+  const sim = scratchFile("star.json", JSON.stringify({ links: [7, 8].map(to => ({ from: 1, to })) }))
+  const { nodes, error } = await update(BROKEN, { sim })
+  expect(nodes.map(node => node.outcome)).toEqual(["updated", "updated"])
+  expect(error.message).toMatch(/^the program threw on node [78] after its trial/)
+})
+
+test("a sleeping leaf boots the new program, in two wakes", async () => {
+  const leaf = { id: 2, settings: { leaf: true, reportMs: 300_000 } }
+  const sim = scratchFile("leaf.json", JSON.stringify({ nodes: [{ id: 1 }, leaf], links: chain([1, 2]) }))
+  const { nodes, seconds, error } = await update(GREETER, { sim })
+  expect([error, nodes[0].outcome, seconds < 2 * 300 + 60]).toEqual([undefined, "updated", true])
+})
+
 test("beside a running gateway, a fleet goes to a program of the user's and back, and keeps its settings", async () => {
   const folder = scratchFolder()
+  // It takes the one gateway that is running, so it must not see another test's.
+  vi.stubEnv("MPMESH_RUN_DIR", scratchFolder())
+  onTestFinished(() => vi.unstubAllEnvs())
   const key = createSigningKeyFile(join(folder, "owner.pem"))
   const fleet = join(folder, "fleet.yaml")
   const roles = ["gateway", "sensor", "relay", "sensor"]

@@ -1,4 +1,4 @@
-// Whole updates, on the native engine. rehearsal.long.test.js has real programs.
+// Whole updates, on the native engine. real-programs.long.test.js has real programs.
 
 import { describe, expect, test } from "vitest"
 import { signRelease } from "../../sim/board/slots/manifest.js"
@@ -15,6 +15,20 @@ const SOUND = programOf(3 * PAGE_BYTES - 128)
 
 /** The gateway is node 1. */
 const line = (nodes, keys = {}, link = {}) => new Field({ links: chain(range(1, nodes), link), ...keys })
+
+/** Nodes 3 and on are leaves of node 2, and each wakes 100 s after the one before. */
+function withLeaves(count, sleepS) {
+  const leaves = range(3, count)
+  const nodes = [
+    { id: 1, settings: { role: "sink" } },
+    { id: 2 },
+    ...leaves.map(id => ({ id, settings: { leaf: true, reportMs: 1000 * sleepS } })),
+  ]
+  const flows = leaves.map(from => ({ from, to: 1, report: true, start: 100 * (from - 2), interval: sleepS }))
+  const field = new Field({ nodes, flows, links: [1, ...leaves].map(from => ({ from, to: 2 })) })
+  field.runFor(2 * sleepS)
+  return field
+}
 
 function countPieces(field) {
   const count = { pieces: 0 }
@@ -120,6 +134,39 @@ describe("an update", () => {
     const before = awakeMs()
     field.runFor(3600)
     expect(awakeMs() - before).toBeLessThan(60 * 100)
+  })
+
+  test("costs a leaf one wake to fetch, and one to install", () => {
+    const { outcomes, seconds } = withLeaves(1, 500).update(SOUND, { ids: [3] })
+    expect([outcomes, seconds < 2.5 * 500]).toEqual([{ updated: [3] }, true])
+  })
+
+  test("renews the order of a node that is still off when it is run again", () => {
+    const field = line(4)
+    field.runFor(5)
+    field.apply({ kill: 4 })
+    field.update(SOUND)
+    const then = [{ program: FLASHED, ids: [1] }]
+    expect(field.update(SOUND, { then }).outcomes).toEqual({ current: [1, 2, 3], pending: [4] })
+    field.apply({ reboot: 4 })
+    field.runFor(60)
+    expect(field.running(SOUND)).toEqual([2, 3, 4])
+  })
+
+  test("of two programs waits for the first one's leaves, and promises nothing of its absent nodes", () => {
+    const field = withLeaves(3, 500)
+    field.apply({ kill: 5 })
+    const then = [{ program: programOf(PAGE_BYTES), ids: [1] }]
+    expect(field.update(SOUND, { then }).outcomes).toEqual({ updated: [1, 2, 3, 4], unreachable: [5] })
+  })
+
+  test("stops before it makes leaves of the nodes that relay, but not of those that do not", () => {
+    const sleeper = programOf(PAGE_BYTES, "leaf")
+    const field = line(4)
+    expect(() => field.update(sleeper)).toThrow(/made a leaf of node \d.*reached through nodes? 2/)
+    expect(field.running(sleeper)).toHaveLength(1)
+    const star = new Field({ links: range(2, 3).map(to => ({ from: 1, to })) })
+    expect(star.update(sleeper).outcomes).toEqual({ updated: [2, 3, 4] })
   })
 
   test("leaves the mesh all but silent afterwards", () => {

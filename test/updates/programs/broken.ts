@@ -11,4 +11,8 @@ if (id === 5) {
   await ds.sleep(20_000)
   throw new Error("later")
 }
+if (id >= 7) {
+  await ds.sleep(50_000)
+  throw new Error("too late")
+}
 while (id === 6);

@@ -1,10 +1,11 @@
 import { RunError } from "../../../files/errors.js"
 import { Feature } from "../../../src/programs/usb/messages.js"
+import { Phase } from "../../../src/services/updates/records.js"
 import { Progress } from "../../progress.js"
 import type { BoardIdentity } from "../../usb/board.js"
 import { Feeder, type Link } from "./feeder.js"
 import { readStatus } from "./messages.js"
-import { type Job, Rollout, type RolloutOptions } from "./rollout.js"
+import { type Job, Rollout, type RolloutOptions, versionOf } from "./rollout.js"
 import type { NodeResult } from "./target.js"
 
 /** A gateway board that is on trial answers again after two minutes at the latest, unless it is gone. */
@@ -16,7 +17,7 @@ export class Campaign {
   readonly wants = Feature.Updates
   /** Aborted once there is no more to do. */
   readonly done = new AbortController()
-  private readonly results: NodeResult[] = []
+  private results: NodeResult[] = []
   private readonly waiting: Job[]
   private feeder?: Feeder
   private rollout?: Rollout
@@ -76,14 +77,29 @@ export class Campaign {
   }
 
   private startRollout(feeder: Feeder): void {
+    this.spareGateway(feeder)
     const hasFailed = this.results.some(result => result.outcome === "rolledBack")
     const job = hasFailed ? undefined : this.waiting.shift()
     if (!job) return this.done.abort()
     const notice = (text: string): void => this.say(text)
-    this.rollout = new Rollout(job, this.link, feeder, { ...this.options, notice })
+    const isLast = this.waiting.length === 0
+    this.results = this.results.map(displaced)
+    this.rollout = new Rollout(job, this.link, feeder, { ...this.options, notice, isLast })
     const nodes = job.nodes.length === 1 ? `node ${job.nodes[0].id}` : `${job.nodes.length} nodes`
     notice(`Sending ${job.name}, version ${this.rollout.version}, ${job.program.length} bytes, to ${nodes}.`)
+    if (job.warning) notice(`warning: ${job.warning}`)
+    const sleepMs = Math.max(...job.nodes.map(node => node.sleepMs ?? 0))
+    if (sleepMs > 0) notice(`Each step waits for leaves to wake, which takes up to ${sleepMs / 1000} s.`)
     this.progress = new Progress(2 * job.nodes.length, "steps (each node fetches it, then runs it)")
+  }
+
+  /** A release of what the gateway board already runs would only displace the orders of nodes that are away. */
+  private spareGateway({ home: id, status }: Feeder): void {
+    const job = this.waiting.at(-1)
+    if (!job || job.nodes.some(node => node.id !== id)) return
+    if (status?.version !== versionOf(job) || status.phase === Phase.OnTrial) return
+    this.waiting.pop()
+    this.results.push({ id, outcome: "current", version: status.version })
   }
 
   private endRollout(): void {
@@ -104,4 +120,11 @@ export class Campaign {
     if (this.progress && process.stderr.isTTY) this.progress.print(process.stderr, text)
     else this.options.notice(text)
   }
+}
+
+/** Only the newest release spreads, so a node that has yet to obey an earlier one never will. */
+function displaced(result: NodeResult): NodeResult {
+  if (result.outcome !== "pending") return result
+  const outcome = result.version ? "untried" : "unreachable"
+  return { ...result, outcome, detail: "the next program displaced its order" }
 }

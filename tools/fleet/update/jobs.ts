@@ -1,13 +1,14 @@
 // From a fleet and the flags to what each node is to be sent.
 
 import { InputError } from "../../../files/errors.js"
+import { sourcesOf } from "../../../sim/board/engine/compiler.js"
 import { storedProgram } from "../../../sim/board/engine/store-format.js"
 import { MAX_RANGES, rangesOf } from "../../../sim/board/slots/manifest.js"
 import type { SettingValues } from "../../../sim/scenario/types.js"
 import { DEFAULT_REPORT_MS } from "../../../src/wire/settings.js"
 import type { Role } from "../flags.js"
 import type { UpdateFlags } from "./flags.js"
-import { MAX_UPDATE_BYTES } from "./provision.js"
+import { isTooMuchCode, MAX_UPDATE_BYTES } from "./provision.js"
 import { type Job, MOST_FIRST } from "./rollout.js"
 
 /** A node of a real fleet, or of a simulated one. */
@@ -34,7 +35,7 @@ export function jobsFor(members: Member[], program: string | undefined, flags: U
   const isGateway = (member: Member): number => +(member.role === "gateway")
   for (const member of chosen(members, program, flags).sort((a, b) => isGateway(a) - isGateway(b))) {
     const { id, updatable, settings } = member
-    const { name, image } = member.compile(program)
+    const { name, image } = compiled(member, program)
     const key = image.toString("latin1")
     const job = jobs.get(key) ?? newJob(name, image)
     job.nodes.push({
@@ -44,13 +45,32 @@ export function jobsFor(members: Member[], program: string | undefined, flags: U
     })
     jobs.set(key, job)
   }
-  for (const { nodes } of jobs.values()) {
+  const hasLeaves = members.some(member => member.settings.leaf)
+  for (const job of jobs.values()) {
+    const { nodes } = job
+    if (program && hasLeaves && nodes.some(node => node.sleepMs === undefined) && !adoptsLeaves(program))
+      job.warning = "it never calls mesh.adoptLeaves(), so a leaf with no other parent will go unheard"
     if (rangesOf(nodes.map(node => node.id)).length + (flags.first ?? MOST_FIRST) > MAX_RANGES)
       throw new InputError(
         `one release can name ${MAX_RANGES} runs of ids; update fewer at once, with --nodes`,
       )
   }
   return [...jobs.values()]
+}
+
+function adoptsLeaves(program: string): boolean {
+  return [...sourcesOf(program).values()].some(text => text.includes("adoptLeaves"))
+}
+
+function compiled(member: Member, program: string | undefined): ReturnType<Member["compile"]> {
+  try {
+    return member.compile(program)
+  } catch (error) {
+    if (!isTooMuchCode(error)) throw error
+    throw new InputError(
+      `${error.message}; that is with the updater, so mpmesh flash may still write it by USB`,
+    )
+  }
 }
 
 function newJob(name: string, image: Buffer): Job {

@@ -44,9 +44,14 @@ export function updatableImage(compile: (options: { updatable: boolean }) => Buf
     const image = compile({ updatable: true })
     return image.length <= MAX_UPDATE_BYTES ? image : undefined
   } catch (error) {
-    if (error instanceof InputError && error.message.includes("is too large")) return undefined
+    if (isTooMuchCode(error)) return undefined
     throw error
   }
+}
+
+/** Whether the compiler failed because the VM could not address it all. */
+export function isTooMuchCode(error: unknown): error is InputError {
+  return error instanceof InputError && error.message.includes("is too large")
 }
 
 /** Says so if a board with this store takes no updates, unless that was asked for. */

@@ -1,5 +1,6 @@
 // An update of the boards in a fleet file.
 
+import { existsSync } from "node:fs"
 import { InputError } from "../../../files/errors.js"
 import { pointOf } from "../../../sim/board/slots/owner.js"
 import { openGatewayBoard } from "../../gateway/open-board.js"
@@ -22,6 +23,10 @@ export async function realSession(program: string | undefined, flags: UpdateFlag
   const keyFile = flags.signingKey ?? file.fromFile(fleet.signingKeyFile)
   if (keyFile === undefined)
     throw new InputError("this fleet has no signing key; give --signing-key, or see docs/updates.md", file)
+  if (!existsSync(keyFile))
+    throw new InputError("no such signing key; the boards take no other, so name a copy with --signing-key", {
+      file: keyFile,
+    })
   const key = readSigningKey(keyFile)
   if (fleet.publicKey && fleet.publicKey !== pointOf(key).toString("hex"))
     throw new InputError(`the boards of ${file.file} were flashed with another signing key`, {

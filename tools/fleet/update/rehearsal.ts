@@ -1,6 +1,5 @@
 // An update of a simulated field, beside its gateway. Each board is flashed as a real one would be, for the run.
 
-import type { KeyObject } from "node:crypto"
 import { basename } from "node:path"
 import { InputError } from "../../../files/errors.js"
 import { bundledProgram } from "../../../sim/board/engine/compiler.js"
@@ -12,7 +11,7 @@ import { PROTOCOLS } from "../../../sim/protocols.js"
 import type { NodeSpec, Scenario, SettingValues } from "../../../sim/scenario/types.js"
 import type { Simulation } from "../../../sim/simulation.js"
 import { ProgramKind } from "../../../src/programs/usb/messages.js"
-import type { GatewayEvent, Outlet } from "../../gateway/events.js"
+import type { Outlet } from "../../gateway/events.js"
 import { Gateway } from "../../gateway/gateway.js"
 import { Board } from "../../usb/board.js"
 import { SimulatedLine } from "../../usb/simulated-line.js"
@@ -23,16 +22,10 @@ import type { UpdateFlags } from "./flags.js"
 import { imageKind, jobsFor, type Member } from "./jobs.js"
 import type { Session } from "./session.js"
 
-export interface RehearsalOptions {
-  /** The key that the boards trust, and that signs. A new one if none is given. */
-  key?: KeyObject
-  onEvent?(event: GatewayEvent): void
-  notice(text: string): void
-}
-
 export class Rehearsal implements Session {
   readonly campaign: Campaign
   readonly simulation: Simulation
+  readonly lateCrashes = new Set<number>()
   private readonly gateway: Gateway
   private readonly images = new Map<string, Buffer>()
 
@@ -42,13 +35,14 @@ export class Rehearsal implements Session {
     private readonly home: number,
     program: string | undefined,
     flags: UpdateFlags,
-    { key = newSigningKey(), onEvent, notice }: RehearsalOptions,
+    notice: (text: string) => void,
   ) {
     const isChoice = flags.role !== undefined || flags.nodes !== undefined
     const members = scenario.nodes
       .filter(node => isChoice || node.id !== home)
       .map(node => this.memberOf(node))
     const jobs = jobsFor(members, program, flags)
+    const key = newSigningKey()
     const flashed = { ...scenario, publicKey: pointOf(key) }
     const line = new SimulatedLine(flashed, home, ProgramKind.Gateway, flags.speed ?? Infinity)
     const board = new Board(line, ProgramKind.Gateway)
@@ -62,8 +56,14 @@ export class Rehearsal implements Session {
       nextSerial,
       notice,
     })
+    const updated = new Set<number>()
+    this.simulation.listen(event => {
+      if (event.type === "crash" && updated.has(event.node)) this.lateCrashes.add(event.node)
+    })
     const outlet: Outlet = {
-      emit: event => onEvent?.(event),
+      emit: event => {
+        if (event.type === "update" && event.outcome === "updated") updated.add(event.node)
+      },
       setBoardPresent: () => {},
       open: () => {},
       close: async () => {},

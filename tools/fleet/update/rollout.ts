@@ -1,11 +1,12 @@
 import type { KeyObject } from "node:crypto"
+import { RunError } from "../../../files/errors.js"
 import { versionOfProgram } from "../../../sim/board/engine/store-format.js"
 import { signRelease } from "../../../sim/board/slots/manifest.js"
 import { Phase } from "../../../src/services/updates/records.js"
 import { Asker } from "./asker.js"
 import type { Feeder, Link } from "./feeder.js"
 import { type Status, versionName } from "./messages.js"
-import { type KnownNode, type NodeResult, Target } from "./target.js"
+import { type KnownNode, named, type NodeResult, Target } from "./target.js"
 
 export const MOST_FIRST = 3
 /** Once some nodes could try the program, more are waited for until there has been no news for this long. */
@@ -22,6 +23,11 @@ export interface Job {
   /** As a slot holds it. */
   program: Buffer
   nodes: KnownNode[]
+  warning?: string
+}
+
+export function versionOf(job: Job): string {
+  return versionName(versionOfProgram(job.program))
 }
 
 export interface RolloutOptions {
@@ -42,6 +48,8 @@ export class Rollout {
   readonly version: string
   readonly targets: Map<number, Target>
   private readonly asker: Asker
+  /** The nodes that any report has come by. */
+  private readonly relays = new Set<number>()
   private stage: "offering" | "trying" | "ordering" = "offering"
   private firstSerial = Infinity
   private serial = 0
@@ -49,13 +57,14 @@ export class Rollout {
   private newsMs = 0
   private hasFailed = false
 
+  /** Unless it `isLast`, another program's release will take the place of its orders. */
   constructor(
     readonly job: Job,
     private readonly link: Link,
     private readonly feeder: Feeder,
-    private readonly options: RolloutOptions,
+    private readonly options: RolloutOptions & { isLast: boolean },
   ) {
-    this.version = versionName(versionOfProgram(job.program))
+    this.version = versionOf(job)
     this.targets = new Map(job.nodes.map(node => [node.id, new Target(node, this.version)]))
     this.asker = new Asker(link, feeder, this.targets)
     this.release([])
@@ -73,6 +82,7 @@ export class Rollout {
       ? now
       : Math.max(this.newsMs, this.feeder.fedMs)
     if (target) this.asker.heard(target, status)
+    for (const id of status.trail) this.relays.add(id)
     this.hasFailed ||= target?.result?.outcome === "rolledBack"
   }
 
@@ -85,9 +95,7 @@ export class Rollout {
     if (this.stage === "offering") return this.offer(open)
     if (this.stage === "ordering") return this.awaitsAny(open)
     if (tried.some(target => !target.result)) return this.awaitsAny(tried.filter(target => !target.result))
-    if (this.hasFailed) return false
-    this.options.notice(`It works there. Ordering the other ${open.length}.`)
-    return this.order(open, "ordering")
+    return !this.hasFailed && this.orderRest(open)
   }
 
   /** Those that have the program first are near, and so quick to hear of. A leaf would take a wake for each step. */
@@ -96,12 +104,31 @@ export class Rollout {
     const ready = open.filter(target => target.hasProgram)
     const awake = ready.filter(target => !target.isLeaf)
     const isQuiet = this.link.now() - this.newsMs > GATHER_MS
+    // An earlier run has tried it. This run's offer has displaced that one's orders, so silent nodes need new ones.
+    if (first > 0 && this.running.length >= first) return !isQuiet || this.orderRest(open)
     if (awake.length < (first || Infinity) && ready.length < open.length && !(ready.length > 0 && isQuiet))
       return this.awaitsAny(open)
     if (first === 0) return this.order(open, "ordering")
     const few = (awake.length > 0 ? awake : ready).slice(0, first)
-    this.options.notice(`Trying it on node ${few.map(target => target.id).join(", ")}.`)
+    this.options.notice(`Trying it on ${named(few)}.`)
     return this.order(few, "trying")
+  }
+
+  private get running(): Target[] {
+    return [...this.targets.values()].filter(target => target.runsIt)
+  }
+
+  /** A node confirms itself by being heard, which shows nothing of whether it still relays. */
+  private orderRest(open: Target[]): boolean {
+    const leaves = this.running.filter(target => target.hasBecomeLeaf)
+    const relays = [...leaves, ...open].filter(target => this.relays.has(target.id))
+    if (leaves.length > 0 && relays.length > 0)
+      throw new RunError(
+        `stopped: this program has made a leaf of ${named(leaves)}, and a leaf relays nothing, but others were reached ` +
+          `through ${named(relays)}; give relays a program that relays, or add --first 0 to go on all the same`,
+      )
+    this.options.notice(`It works on ${named(this.running)}. Ordering the other ${open.length}.`)
+    return this.order(open, "ordering")
   }
 
   private order(targets: Target[], stage: Rollout["stage"]): boolean {
@@ -129,9 +156,9 @@ export class Rollout {
   }
 
   private deadlineOf(target: Target): number {
-    const { waitMs } = this.options
-    // The rest cannot be ordered before some node has tried it, even if that takes a leaf some wakes.
-    const sleepsMs = this.stage === "ordering" ? 0 : 2 * (target.known.sleepMs ?? 0)
+    const { waitMs, isLast } = this.options
+    // A leaf is left to catch up only with an order that will stand.
+    const sleepsMs = this.stage === "ordering" && isLast ? 0 : 2 * (target.known.sleepMs ?? 0)
     const isExpected = target.status || target.known.updatable
     const silenceEndsMs = this.newsMs + (isExpected ? waitMs + sleepsMs : Math.min(waitMs, SHORT_WAIT_MS))
     if (!target.isOrdered && target.status?.phase !== Phase.OnTrial) return silenceEndsMs

@@ -5,6 +5,8 @@ import type { NodeResult } from "./target.js"
 export interface Session {
   campaign: Campaign
   run(stop: AbortSignal): Promise<void>
+  /** The nodes whose new program has thrown since it confirmed itself. Only a simulation sees that. */
+  readonly lateCrashes?: Set<number>
   /** Keeps the outcomes, if there is a fleet file. */
   record?(nodes: NodeResult[]): Promise<void>
 }

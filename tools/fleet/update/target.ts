@@ -1,3 +1,4 @@
+import { rangesOf } from "../../../sim/board/slots/manifest.js"
 import { Phase, Refusal } from "../../../src/services/updates/records.js"
 import { ROLLBACK_CAUSES, type Status } from "./messages.js"
 
@@ -22,6 +23,16 @@ export interface KnownNode {
   sleepMs?: number
 }
 
+/** Such as "2,5,10-19", as `--nodes` takes them. */
+export function listOf(nodes: { id: number }[]): string {
+  const ranges = rangesOf(nodes.map(node => node.id))
+  return ranges.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(",")
+}
+
+export function named(nodes: { id: number }[]): string {
+  return `${nodes.length === 1 ? "node" : "nodes"} ${listOf(nodes)}`
+}
+
 /** One node that is to get one program. */
 export class Target {
   readonly id: number
@@ -35,16 +46,28 @@ export class Target {
   /** Whether it has had every page. Later releases of the program then cost it only their manifests. */
   hasProgram = false
   private hasTriedIt = false
+  /** By its settings, or as it ran another program. */
+  private wasLeaf: boolean
 
   constructor(
     readonly known: KnownNode,
     private readonly version: string,
   ) {
     this.id = known.id
+    this.wasLeaf = known.sleepMs !== undefined
   }
 
   get isLeaf(): boolean {
     return this.status?.isLeaf ?? this.known.sleepMs !== undefined
+  }
+
+  get runsIt(): boolean {
+    return this.result?.outcome === "updated" || this.result?.outcome === "current"
+  }
+
+  /** Whether it is the program that has made a leaf of it. */
+  get hasBecomeLeaf(): boolean {
+    return this.runsIt && this.isLeaf && !this.wasLeaf
   }
 
   get isOrdered(): boolean {
@@ -60,6 +83,7 @@ export class Target {
     if (status.serial >= firstSerial && status.held > 0 && status.held === status.pages)
       this.hasProgram = true
     if (status.phase === Phase.OnTrial) this.hasTriedIt = true
+    if (status.version !== this.version) this.wasLeaf = status.isLeaf
     this.result ??= this.resultOf(status)
     return isNews
   }

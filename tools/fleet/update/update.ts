@@ -1,7 +1,6 @@
 import { fileOrBundled } from "../../../files/bundled.js"
 import { InputError, RunError } from "../../../files/errors.js"
 import { formatTable } from "../../../files/text-table.js"
-import { rangesOf } from "../../../sim/board/slots/manifest.js"
 import { loadScenario } from "../../../sim/scenario/load.js"
 import { sinkOf } from "../../../sim/scenario/sink.js"
 import { untilInterrupted } from "../../usb/open-line.js"
@@ -9,10 +8,7 @@ import type { UpdateFlags } from "./flags.js"
 import { realSession } from "./real-fleet.js"
 import { Rehearsal } from "./rehearsal.js"
 import type { Session } from "./session.js"
-import type { NodeResult, Outcome } from "./target.js"
-
-/** A rehearsal outlasts its scenario, up to this. */
-const LONGEST_REHEARSAL_S = 3600
+import { listOf, named, type NodeResult, type Outcome } from "./target.js"
 
 const WORDS: Record<Outcome, string> = {
   updated: "updated",
@@ -42,16 +38,18 @@ export async function updateFleet(program: string | undefined, flags: UpdateFlag
   const left = nodes.filter(({ outcome }) => outcome !== "updated" && outcome !== "current")
   if (left.length > 0)
     throw new RunError(`${left.length} of ${nodes.length} nodes are not updated; ${advice(left)}`)
+  const crashed = nodes.filter(({ id }) => session.lateCrashes?.has(id))
+  if (crashed.length > 0)
+    throw new RunError(`the program threw on ${named(crashed)} after its trial, when nothing rolls it back`)
   if (!flags.json) console.log(`Done in ${Math.round(seconds)} s.`)
 }
 
 function rehearsal(sim: string, program: string | undefined, flags: UpdateFlags): Session {
   if (flags.fleet || flags.signingKey) throw new InputError("--sim uses no --fleet or --signing-key")
-  const { seed, radio, duration } = flags
-  const written = loadScenario(fileOrBundled(sim, "examples"), { seed, radio })
-  const scenario = { ...written, duration: duration ?? Math.max(written.duration, LONGEST_REHEARSAL_S) }
+  const { seed, radio, duration = Infinity } = flags
+  const scenario = { ...loadScenario(fileOrBundled(sim, "examples"), { seed, radio }), duration }
   const home = flags.node ?? sinkOf(scenario) ?? scenario.nodes[0].id
-  return new Rehearsal(scenario, home, program, flags, { notice: text => console.error(text) })
+  return new Rehearsal(scenario, home, program, flags, text => console.error(text))
 }
 
 /** A line for each set of nodes that fared alike. */
@@ -63,9 +61,7 @@ function formatOutcomes(results: NodeResult[]): string {
   }
   const rows = [...groups.values()].map(group => {
     const [{ outcome, version = "", detail }] = group
-    const ranges = rangesOf(group.map(result => result.id))
-    const ids = ranges.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(",")
-    return [detail ? `${WORDS[outcome]}: ${detail}` : WORDS[outcome], version, ids]
+    return [detail ? `${WORDS[outcome]}: ${detail}` : WORDS[outcome], version, listOf(group)]
   })
   return formatTable([["Outcome", "Runs", "Nodes"], ...rows])
 }
@@ -75,5 +71,7 @@ function advice(left: NodeResult[]): string {
     return "those that it failed on run their old program"
   if (left.every(({ outcome }) => outcome === "needsUsb" || outcome === "refused"))
     return "flash them with mpmesh flash --node-id N --replace"
+  if (left.every(({ outcome }) => outcome === "pending"))
+    return "they have their order, and obey it when next in reach; run this again then, to record it"
   return "run this again to carry on"
 }
