@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { expect, test } from "vitest"
 import { findBoard } from "../../tools/fleet/catalog.js"
 import { runDevs } from "../../tools/fleet/devs.js"
+import { doubtsAbout } from "../../tools/fleet/node-image.js"
 import { addEntry, buildStore, MAX_PROGRAM_BYTES, STORE_BYTES } from "../../tools/fleet/store.js"
 import { bundledProgram, compileProgram } from "../../sim/board/engine/compiler.js"
 import { Vm } from "../../sim/board/engine/vm.js"
@@ -124,4 +125,10 @@ test("DeviceScript accepts every board definition, and its own boards are known 
   // A definition that fails its checks is left out of the list.
   expect(output.match(/(?<=--board )mesh_\w+/g).sort()).toEqual(files.map(file => file.split(".")[0]).sort())
   expect((await findBoard("esp32s2_bare")).chip.name).toBe("ESP32-S2")
+})
+
+test("a leaf in any role but a sensor's is doubted", () => {
+  const doubts = role => doubtsAbout({ role, key: KEY, settings: { leaf: true, sink: 1 } }).join()
+  expect(doubts("gateway")).toMatch(/a leaf relays nothing.*gateway/)
+  expect(doubts("sensor")).toBe("")
 })

@@ -120,6 +120,9 @@ export function doubtsAbout({ role, program, settings, key, wifi }: NodePlan): s
     settings.sensors &&
       (program || role !== "sensor") &&
       "only the stock program, in the role sensor, reads --sensor",
+    settings.leaf === true &&
+      role !== "sensor" &&
+      `a leaf relays nothing and is no parent, which hardly suits a ${role}`,
     !key && "with no key, anyone in range can read and forge this mesh's frames",
     wifi &&
       !settings.benchHost &&
