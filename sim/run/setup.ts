@@ -1,6 +1,7 @@
 // What a run's boards really ran. A scenario's keys are only defaults: settings override them, for all nodes or
 // for one, and a program chooses its own protocol and may override the settings in turn.
 
+import { noRouting } from "../../src/services/leaves/router.js"
 import { EVERYONE, FrameAt, SEALED } from "../../src/wire/frame.js"
 import { Kind } from "../../src/wire/packets.js"
 import type { Settings } from "../../src/wire/settings.js"
@@ -15,6 +16,9 @@ import type { Setup } from "./results.js"
 
 /** What a program's frames have shown. */
 type Seen = Partial<Pick<Setup, "link" | "encrypted">>
+
+/** That of a program that starts as a leaf. It is named only if no board routes. */
+const NO_PROTOCOL = "none"
 
 export class SetupCensus {
   private readonly seen: Map<number, Seen>
@@ -36,15 +40,15 @@ export class SetupCensus {
 
   summary(boards: Board[]): Setup {
     const setups = boards.map(board => this.setupOf(board))
-    const all = (name: "protocol" | "link"): string =>
-      [...new Set(setups.map(setup => setup[name]))].sort().join(" + ")
+    const all = (names: string[]): string => [...new Set(names)].sort().join(" + ")
     const every = (name: "strict" | "encrypted"): boolean => setups.every(setup => setup[name])
     const partly = (["strict", "encrypted"] as const).filter(
       name => !every(name) && setups.some(setup => setup[name]),
     )
     return {
-      protocol: all("protocol"),
-      link: all("link"),
+      protocol:
+        all(setups.map(({ protocol }) => protocol).filter(name => name !== NO_PROTOCOL)) || NO_PROTOCOL,
+      link: all(setups.map(({ link }) => link)),
       strict: every("strict"),
       encrypted: every("encrypted"),
       ...(partly.length > 0 && { partly }),
@@ -67,7 +71,7 @@ export class SetupCensus {
     const routers = [chosen, ...Object.values(PROTOCOLS).map(({ router }) => router)]
     const linked = spec.program && firmware.image ? this.functionsIn(firmware.image) : undefined
     const router = linked ? routers.find(({ name }) => linked.has(name)) : chosen
-    if (!router) return "other"
+    if (!router) return linked?.has(noRouting.name) ? NO_PROTOCOL : "other"
     const variants = Object.entries(PROTOCOLS).filter(([, protocol]) => protocol.router === router)
     const selects = ([name, value]: [string, unknown]): boolean => settings[name as keyof Settings] === value
     return (variants.findLast(([, protocol]) => Object.entries(protocol.settings).every(selects)) ??

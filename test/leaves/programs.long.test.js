@@ -41,6 +41,16 @@ describe("a user's program", () => {
     expect(network.board(2).chip.power.awakeUs).toBeLessThan(6e6)
   })
 
+  test("may send at once, beside a leaf that it cannot hear, and the summary names its parent's protocol", () => {
+    const program = packagePath("test", "leaves", "early-sender.ts")
+    const network = new Network({
+      duration: 4,
+      nodes: [{ id: 1, settings: { role: "sink" } }, { id: 2 }, { id: 3, program }, { id: 4, program }],
+      links: [1, 3, 4].map(to => ({ from: 2, to })),
+    })
+    expect(network.runSoundly()).toMatchObject({ sent: 4, delivered: 4, protocol: "mp-aomdv" })
+  })
+
   test("only waits on the first release's bridge, and says so once", () => {
     const network = sleeper({ bridge: "first" })
     network.runSoundly(70)

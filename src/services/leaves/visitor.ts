@@ -13,6 +13,8 @@ const ANSWER_WAIT_MS = 25
 const RADIO_START_MS = 30
 /** Time for a stranger's greeting, or for its offer. */
 const SOLICIT_WAIT_MS = 45
+/** Leaves that search together may not hear each other, and would collide at the parent each time. */
+const SOLICIT_JITTER_MS = 12
 /** A search ends when so many solicits have brought nothing new: at first a sound, and then a better parent. */
 const FRUITLESS_SOLICITS = 2
 const MOST_SOLICITS = 8
@@ -180,8 +182,9 @@ export class Visitor {
 
   private solicit(): void {
     const { context, queue } = this.router
-    queue.add(EVERYONE, newServicePacket(LeafPort.Solicit, 0, context.id, EVERYONE, 0), 0)
+    const delayMs = context.random(SOLICIT_JITTER_MS)
+    queue.add(EVERYONE, newServicePacket(LeafPort.Solicit, 0, context.id, EVERYONE, 0), delayMs)
     this.solicits++
-    this.dueAt = context.after(SOLICIT_WAIT_MS)
+    this.dueAt = context.after(delayMs + SOLICIT_WAIT_MS)
   }
 }
