@@ -2,6 +2,7 @@
 
 import { InputError } from "../../../files/errors.js"
 import { quote, suggest } from "../../../files/wording.js"
+import { usualAnalogPin, usualBatteryPin } from "../../../src/programs/sensors/usual-pins.js"
 
 interface Parameter {
   /** Completes "must be …". */
@@ -9,6 +10,8 @@ interface Parameter {
   accepts(value: number): boolean
   /** Undefined where the board chooses. */
   usual?: number
+  /** What the board then chooses. */
+  usualOn?(arch: string): number
 }
 
 interface Kind {
@@ -30,6 +33,8 @@ export interface ChosenSensor {
 /** So that no quantity needs an ordinal above 9, and a reading fits one frame. */
 const MAX_SENSORS = 8
 const MAX_GPIO = 48
+/** By `archId`. */
+const CHIP_WORDS = { esp32c3: "a C3", esp32s3: "an S3", esp32: "an ESP32" }
 /** ADC1's, on a C3, an S2, an S3 or an ESP32. Wi-Fi has ADC2. */
 const isAnalog = (gpio: number): boolean => gpio <= 10 || (gpio >= 32 && gpio <= 39)
 const isGpio = (gpio: number): boolean => Number.isInteger(gpio) && gpio <= MAX_GPIO
@@ -39,10 +44,11 @@ const address = (usual: number): Parameter => ({
   accepts: value => value === usual || value === usual + 1,
   usual,
 })
-const analogPin: Parameter = {
+const analogPin = (usualOn: Parameter["usualOn"]): Parameter => ({
   wanted: "an analog pin's GPIO number: 0 to 4 on a C3, 1 to 10 on an S3, 32 to 39 on an ESP32",
   accepts: gpio => isGpio(gpio) && isAnalog(gpio),
-}
+  usualOn,
+})
 const contactPin: Parameter = { wanted: `a GPIO number up to ${MAX_GPIO}`, accepts: isGpio, usual: 4 }
 const divider: Parameter = {
   wanted: "the divider's ratio, from 1 to 100",
@@ -56,9 +62,14 @@ export const SENSOR_KINDS: Record<string, Kind> = {
   aht20: { module: "chips", parameters: [], first: "temperature", measureMs: 80 },
   bme680: { module: "chips", parameters: [address(0x76)], first: "temperature", measureMs: 190 },
   ltr390: { module: "chips", parameters: [], first: "illuminance", measureMs: 200 },
-  analog: { module: "pins", parameters: [analogPin], first: "analog", measureMs: 0 },
+  analog: { module: "pins", parameters: [analogPin(usualAnalogPin)], first: "analog", measureMs: 0 },
   contact: { module: "pins", parameters: [contactPin], first: "contact", measureMs: 0 },
-  battery: { module: "pins", parameters: [analogPin, divider], first: "battery", measureMs: 0 },
+  battery: {
+    module: "pins",
+    parameters: [analogPin(usualBatteryPin), divider],
+    first: "battery",
+    measureMs: 0,
+  },
 }
 
 /** Sensors are parted by commas, and a name from its parameters by colons. "none" is no sensor. */
@@ -66,9 +77,19 @@ export function chooseSensors(text: string): ChosenSensor[] {
   if (text.trim().toLowerCase() === "none") return []
   const chosen = text.split(",").map(part => chooseSensor(part.trim()))
   if (chosen.length > MAX_SENSORS) throw new InputError(`a board reads at most ${MAX_SENSORS} sensors`)
-  const places = chosen.map(placeOf)
-  const twice = places.find((place, index) => places.indexOf(place) < index)
-  if (twice) throw new InputError(`two sensors have ${twice}`)
+  for (const [arch, chip] of Object.entries(CHIP_WORDS)) {
+    const places = chosen.map(sensor => placeOf(sensor, arch))
+    const twice = places.find((place, index) => places.indexOf(place) < index)
+    if (!twice) continue
+    const unplaced = chosen.find(
+      ({ kind, values }, index) =>
+        places[index] === twice && kind.module === "pins" && values[0] === undefined,
+    )
+    const hint = unplaced
+      ? `, which is ${unplaced.name}'s on ${chip} unless you give ${unplaced.name}:PIN`
+      : ""
+    throw new InputError(`two sensors have ${twice}${hint}`)
+  }
   return chosen
 }
 
@@ -106,7 +127,7 @@ function chooseSensor(text: string): ChosenSensor {
   return { name, kind, values }
 }
 
-function placeOf({ name, kind, values: [place] }: ChosenSensor): string {
-  if (place === undefined) return `the ${name}'s usual ${kind.module === "pins" ? "pin" : "address"}`
-  return kind.module === "pins" ? `pin ${place}` : `the address 0x${place.toString(16)}`
+function placeOf({ name, kind, values: [place] }: ChosenSensor, arch: string): string {
+  if (kind.module === "pins") return `pin ${place ?? kind.parameters[0].usualOn?.(arch)}`
+  return place === undefined ? `the ${name}'s one address` : `the address 0x${place.toString(16)}`
 }

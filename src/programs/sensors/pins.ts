@@ -4,6 +4,7 @@
 import * as ds from "@devicescript/core"
 import "@devicescript/gpio"
 import type { Reader, Sensor } from "./station.js"
+import { usualAnalogPin, usualBatteryPin } from "./usual-pins.js"
 
 const PATIENCE_MS = 100
 /** The converter is noisy by about 1%. */
@@ -14,7 +15,7 @@ const FULL_SCALE_VOLTS = 3.1
 /** The share of full scale, in percent. */
 export function analog(gpio?: number): Sensor {
   return onePin("analog", 10, async () => {
-    if (!ds.isSimulator()) return converter(gpio ?? (isClassic() ? 34 : 1), 100)
+    if (!ds.isSimulator()) return converter(gpio ?? usualAnalogPin(ds._dcfgString("archId")), 100)
     const level = new ds.Potentiometer().reading
     return { read: async () => 100 * (await level.read()) }
   })
@@ -25,7 +26,7 @@ export function battery(gpio: number | undefined, ratio: number): Sensor {
   return onePin("battery", 100, async () =>
     ds.isSimulator()
       ? new ds.DcVoltageMeasurement().reading
-      : converter(gpio ?? (isClassic() ? 35 : 3), FULL_SCALE_VOLTS * ratio),
+      : converter(gpio ?? usualBatteryPin(ds._dcfgString("archId")), FULL_SCALE_VOLTS * ratio),
   )
 }
 
@@ -68,9 +69,4 @@ function converter(gpio: number, fullScale: number): Reader {
       return (fullScale * sum) / SAMPLES
     },
   }
-}
-
-/** Its converter is on pins 32 to 39, where later chips have theirs on the first few. */
-function isClassic(): boolean {
-  return ds._dcfgString("archId") === "esp32"
 }
