@@ -1,7 +1,9 @@
 import { expect, test } from "vitest"
 import { packagePath } from "../../files/package.js"
 import { bundledProgram } from "../../sim/board/engine/compiler.js"
+import { SENSOR_KINDS } from "../../sim/board/sensors/choice.js"
 import { compileForBoard } from "../../sim/board/sensors/program.js"
+import { MAX_UPDATE_BYTES } from "../../tools/fleet/update/provision.js"
 import { chain, Network } from "../support/network.js"
 
 const programHere = name => packagePath("test", "sensors", name)
@@ -40,17 +42,30 @@ test("an image has only the drivers asked for", () => {
   expect(["SHT30", "BME680", "LTR390", "AHT20"].filter(name => image.includes(name))).toEqual(["SHT30"])
 })
 
+test("all eight sensors fit a board that stays awake, with the updater", () => {
+  const sensors = Object.keys(SENSOR_KINDS).join()
+  const image = compileForBoard(bundledProgram("programs/mp-aomdv"), { sensors }, { updatable: true })
+  expect(image.length).toBeLessThanOrEqual(MAX_UPDATE_BYTES)
+})
+
+test("a leaf is the same under any protocol, and another board reads sensors only under MP-AOMDV", () => {
+  const image = (program, leaf) => compileForBoard(bundledProgram(program), { sensors: "sht30", leaf })
+  expect(image("programs/aodv", true).equals(image("programs/mp-aomdv", true))).toBe(true)
+  expect(() => image("programs/aodv", false)).toThrow("must route with MP-AOMDV, or be a leaf")
+})
+
 test("an unchanged program gets a virtual sensor, or a warning", () => {
   const environment = [{ temperature: -7.5 }, { at: 5, temperature: 2 }]
   const network = new Network({
     duration: 8,
     program: programHere("own-driver.ts"),
-    links: chain([1, 2, 3]),
+    links: chain([1, 2, 3, 4]),
     environment,
   })
   network.runSoundly()
   expect(network.console(1)).toEqual(["Außen -7.5 °C"])
   expect(changes(network.console(2))).toEqual(["now -7.5", "now 2"])
+  expect(network.console(4)).toEqual(["tooLarge"])
   expect(network.of("warning")).toMatchObject([
     { node: 3, text: expect.stringContaining('button "doorbell"') },
   ])
@@ -70,4 +85,5 @@ test("over a stand-in for I2C, a driver survives a sensor that is unplugged and 
     `temperature failed, humidity failed, ${pins}`,
     `temperature 25 °C, humidity 50 %, ${pins}`,
   ])
+  expect(network.console(1)).toContain("sensor: contact2 missing: no such pin")
 })

@@ -17,7 +17,7 @@ export function sensorsOf(settings: SettingValues): ChosenSensor[] {
     : chooseSensors(String(sensors))
 }
 
-/** The image of `file`. If that is the stock program, it is made to suit `settings`. */
+/** The image of `file`. If that is a stock program, it is made to suit `settings`. A leaf's links no protocol. */
 export function compileForBoard(
   file: string,
   settings: SettingValues,
@@ -25,10 +25,9 @@ export function compileForBoard(
 ): Buffer {
   const sensors = sensorsOf(settings)
   const isLeaf = settings.leaf === true && !collects(settings)
-  const isDefault = file === bundledProgram(PROTOCOLS[DEFAULT_PROTOCOL].program)
-  if (sensors.length > 0 && !isDefault && isStock(file))
-    throw new InputError("only MP-AOMDV's stock program reads sensors")
-  if (!isDefault || (sensors.length === 0 && !isLeaf)) return compileProgram(file, options)
+  if (!isStock(file) || (sensors.length === 0 && !isLeaf)) return compileProgram(file, options)
+  if (!isLeaf && file !== bundledProgram(PROTOCOLS[DEFAULT_PROTOCOL].program))
+    throw new InputError("a board that reads sensors must route with MP-AOMDV, or be a leaf")
   return inScratchFolder(folder => {
     const entry = join(folder, "node.ts")
     writeFileSync(entry, sourceFor(isLeaf, sensors, folder))

@@ -28,6 +28,8 @@ class Gauge {
   /** What the last `measure` found. */
   last: Measure
   private value: number | boolean
+  /** What the last read threw, as it follows the fault in a warning. */
+  private cause = ""
   private busy = false
   private waiter: ds.Fiber
 
@@ -43,6 +45,7 @@ class Gauge {
     const self = this
     const read = async (): Promise<void> => await self.read()
     this.busy = true
+    this.cause = ""
     read.start()
   }
 
@@ -60,7 +63,8 @@ class Gauge {
     const value = this.value
     const fault = isNew ? "missing" : "failed"
     this.last = value === undefined ? { fault } : { value }
-    if (value === undefined && last?.fault !== fault) console.warn(`sensor: ${this.name} ${fault}`)
+    if (value === undefined && last?.fault !== fault)
+      console.warn(`sensor: ${this.name} ${fault}${this.cause}`)
     return this.last
   }
 
@@ -71,8 +75,8 @@ class Gauge {
       const value = await sensor.readers[index].read()
       const scale = sensor.scales[index]
       this.value = typeof value === "number" ? Math.round(value * scale) / scale : value
-    } catch {
-      // `measure` finds no value.
+    } catch (error) {
+      this.cause = `: ${(error as Error).message}`
     }
     this.busy = false
     this.waiter?.resume(null)
