@@ -221,6 +221,21 @@ test("names stay text", async context => {
   expect(await page.locator("img").count()).toBe(0)
 })
 
+test("gives a flood's reach, and does not call a leaf pathless", async context => {
+  const file = pageOf({
+    duration: 20,
+    nodes: [{ id: 1 }, { id: 2 }, { id: 3, settings: { leaf: true, reportMs: 5000 } }],
+    links: [2, 3].map(to => ({ from: 1, to })),
+    flows: [
+      { from: 1, to: "all", start: 7.5, count: 1 },
+      { from: 3, to: 1, report: true, count: 1 },
+    ],
+  })
+  const page = await open(context, file, { hash: "#t=12&flow=1" })
+  expect(await page.locator("option[value='0']").first().textContent()).toContain("(50% reached)")
+  expect(await page.locator("main").innerText()).toContain("Node 3 is a leaf, so its parent routes for it.")
+})
+
 test.for([
   ["one node and no traffic", { duration: 5, nodes: [{ id: 0, x: 0, y: 0 }] }],
   [

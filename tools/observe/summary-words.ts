@@ -30,9 +30,9 @@ export function loadWords(share: number): string {
   return `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`
 }
 
-/** The share of the other nodes that a flow's floods reached. */
-export function reachOf({ sent, receptions }: FlowSummary, { nodes }: Summary): number {
-  return receptions / (sent * (nodes - 1)) || 0
+/** The share of a flow's messages that arrived; for floods, the share of the other nodes that they reached. */
+export function shareOf({ to, sent, delivered, receptions }: FlowSummary, { nodes }: Summary): number {
+  return (to === "all" ? receptions / (nodes - 1) : delivered) / sent || 0
 }
 
 export function floodWords({ floods }: Summary, subject: Subject): string | undefined {

@@ -13,8 +13,8 @@ import {
   floodWords,
   protocolWords,
   radioWords,
-  reachOf,
   saturationWords,
+  shareOf,
 } from "../observe/summary-words.js"
 
 const MAX_FLOWS_SHOWN = 10
@@ -84,8 +84,7 @@ function boardRows(summary: Summary, subject: (id: number) => string): string[][
 }
 
 function flowRows(summary: Summary, nameOf: (id: number | "all") => string | undefined): string[][] {
-  const share = (flow: FlowSummary): number =>
-    flow.to === "all" ? reachOf(flow, summary) : flow.delivered / flow.sent
+  const share = (flow: FlowSummary): number => shareOf(flow, summary)
   const flows = summary.flows.filter(flow => flow.sent > 0)
   if (flows.length === 0) return []
   const tooMany = flows.length > MAX_FLOWS_SHOWN

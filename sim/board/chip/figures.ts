@@ -1,4 +1,4 @@
-// What a board's work costs in time and charge. Each is a key of a radio profile; docs/radio.md argues them.
+// What a board's work costs in time and charge. Each is a key of a radio profile; docs/chip.md argues them.
 
 import * as z from "zod"
 

@@ -1,4 +1,4 @@
-// One line of text for an event, in the notation of wire/notation.ts.
+// One line of text for an event, in the notation of notation.ts.
 
 import { EVERYONE } from "../../../src/wire/frame.js"
 import { InputError } from "../../../files/errors.js"

@@ -37,7 +37,11 @@ export function boardTable(player: Player): Child {
     ],
     summary.boards,
   )
-  return card("Boards", `Modelled, over the whole run. ${BATTERY_CAVEAT}`, table)
+  return card(
+    "Boards",
+    `Modelled, over the whole run, any time without power included. ${BATTERY_CAVEAT}`,
+    table,
+  )
 }
 
 /** For the node's panel. */

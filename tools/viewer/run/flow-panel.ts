@@ -67,8 +67,10 @@ function pathsNow(player: Player): Child {
       ),
     ),
   )
-  const none =
-    to === EVERYONE ? "A flood needs no path." : `${subject(replay, from)} has no path at this moment.`
+  const why = replay.data.summary.sleepers.includes(from)
+    ? "is a leaf, so its parent routes for it"
+    : "has no path at this moment"
+  const none = to === EVERYONE ? "A flood needs no path." : `${subject(replay, from)} ${why}.`
   return [
     html("h2", {}, replay.flowName(state.flow)),
     rows.length > 0 ? rows : html("p", { class: "aside" }, none),

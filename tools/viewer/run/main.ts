@@ -2,7 +2,7 @@
 
 import type { RunData } from "../../observe/report/run-data.js"
 import { number, percent } from "../../../files/figures.js"
-import { saturationWords } from "../../observe/summary-words.js"
+import { saturationWords, shareOf } from "../../observe/summary-words.js"
 import { html } from "../common/dom.js"
 import { notice, pageData, showPage } from "../common/shell.js"
 import { MapView } from "../common/map.js"
@@ -62,13 +62,11 @@ function map(): HTMLElement {
 }
 
 function flowChooser(): HTMLElement {
-  const options = data.summary.flows.map(({ sent, delivered }, flow) =>
-    html(
-      "option",
-      { value: flow },
-      `${player.replay.flowName(flow)} (${sent > 0 ? `${percent(delivered / sent)} delivered` : "nothing sent"})`,
-    ),
-  )
+  const options = data.summary.flows.map((flow, index) => {
+    const share = `${percent(shareOf(flow, data.summary))} ${flow.to === "all" ? "reached" : "delivered"}`
+    const label = `${player.replay.flowName(index)} (${flow.sent > 0 ? share : "nothing sent"})`
+    return html("option", { value: index }, label)
+  })
   const change = (): void =>
     player.set({ flow: select.value === "all" ? undefined : Number(select.value), lost: undefined })
   const select = html(

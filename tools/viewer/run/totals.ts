@@ -2,7 +2,7 @@
 
 import type { Summary } from "../../../sim/run/results.js"
 import { counted, milliseconds, number, percent, spaced } from "../../../files/figures.js"
-import { protocolWords, radioWords, reachOf } from "../../observe/summary-words.js"
+import { protocolWords, radioWords, shareOf } from "../../observe/summary-words.js"
 import { type Child, html } from "../common/dom.js"
 import { card, type Headline } from "../common/shell.js"
 import { type Column, sortableTable } from "../common/table.js"
@@ -104,11 +104,7 @@ function flowTable(player: Player): HTMLElement {
       },
       figure("Sent", flow => flow.sent, number),
       figure("Delivered", flow => flow.delivered, number),
-      figure(
-        "Share",
-        flow => (flow.to === "all" ? reachOf(flow, replay.data.summary) : flow.delivered / (flow.sent || 1)),
-        percent,
-      ),
+      figure("Share", flow => shareOf(flow, replay.data.summary), percent),
       figure("Mean delay", flow => flow.meanDelayMs, milliseconds),
       figure("Longest gap", flow => flow.longestGapMs, milliseconds),
     ],
