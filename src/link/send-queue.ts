@@ -155,11 +155,15 @@ export class SendQueue {
 
   /** The packet that `neighbour` has yet to acknowledge, if any. */
   awaits(neighbour: number): Outgoing | null {
-    return firstFor(this.tried, neighbour)
+    let outgoing = this.tried
+    while (outgoing && outgoing.to !== neighbour) outgoing = outgoing.next
+    return outgoing
   }
 
   hasAnyFor(neighbour: number): boolean {
-    return !!(firstFor(this.tried, neighbour) || firstFor(this.waiting, neighbour))
+    for (let outgoing = this.waiting; outgoing; outgoing = outgoing.next)
+      if (outgoing.to === neighbour) return true
+    return this.awaits(neighbour) !== null
   }
 
   /** `outgoing` has been tried, and is void afterwards. */
@@ -235,11 +239,6 @@ export class SendQueue {
     this.pool.give(packetBytes(outgoing.packet.length))
     return outgoing.packet
   }
-}
-
-function firstFor(outgoing: Outgoing | null, neighbour: number): Outgoing | null {
-  while (outgoing && outgoing.to !== neighbour) outgoing = outgoing.next
-  return outgoing
 }
 
 /** The first of a list, once `outgoing`, which must be in it, has been taken out. */

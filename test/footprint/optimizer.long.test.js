@@ -1,8 +1,11 @@
 import { expect, test } from "vitest"
 import { packagePath } from "../../files/package.js"
 import { BytecodeFirmware } from "../../sim/board/engine/bytecode.js"
-import { compileProgram } from "../../sim/board/engine/compiler.js"
+import { bundledProgram, compileProgram } from "../../sim/board/engine/compiler.js"
 import { buildFlashStore } from "../../sim/board/engine/flash-store.js"
+import { FunctionAt, HeaderAt } from "../../sim/board/engine/image-layout.js"
+import { functionNamesIn } from "../../sim/board/engine/image.js"
+import { decode } from "../../sim/board/engine/optimize/code.js"
 import { settingsOf } from "../../sim/board/provision.js"
 import { defineScenario, Simulation } from "../../sim/index.js"
 
@@ -38,3 +41,23 @@ test("an optimized image puts on the air what a plain devs build does, to the mi
   expect(air.length).toBeGreaterThan(1000)
   expect(airOf(optimized)).toEqual(air)
 })
+
+/** From DeviceScript's bytecode.md. `getAt` and `setAt` are instructions, so the VM finds no field of those names. */
+const BUILT_IN_FIELD = 26
+const GET_AT = 29
+const SET_AT = 59
+
+test.each(["mp-aomdv", "gateway", "survey", "doctor"])(
+  "the rewritten %s program keeps the types of its buffers",
+  name => {
+    const image = compileProgram(bundledProgram(`programs/${name}`), { updatable: name === "gateway" })
+    const looksUp = ({ op, number, operands }) =>
+      (op === BUILT_IN_FIELD && [GET_AT, SET_AT].includes(number)) || operands.some(looksUp)
+    const failing = functionNamesIn(image).filter((_, index) => {
+      const at = image.readUInt32LE(HeaderAt.Functions) + index * FunctionAt.End
+      const start = image.readUInt32LE(at + FunctionAt.Start)
+      return decode(image.subarray(start, start + image.readUInt32LE(at + FunctionAt.Length))).some(looksUp)
+    })
+    expect(failing).toEqual([])
+  },
+)

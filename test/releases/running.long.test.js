@@ -43,7 +43,8 @@ describe.each([0, 1])("where every second node from %i on is old", parity => {
         nodes: nodes(ids),
         links: rows,
         flows,
-        events: [{ at: 11, reboot: 4 }],
+        // After the last flood's repeats, which a node that has rebooted would take once more.
+        events: [{ at: 15, reboot: 4 }],
       }).runSoundly(45)
       expect(summary.flows.map(flow => flow.delivered)).toEqual([17, 17, 7, 7])
     },

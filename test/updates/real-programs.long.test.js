@@ -66,9 +66,6 @@ test("a sleeping leaf boots the new program, in two wakes", async () => {
 
 test("beside a running gateway, a fleet goes to a program of the user's and back, and keeps its settings", async () => {
   const folder = scratchFolder()
-  // It takes the one gateway that is running, so it must not see another test's.
-  vi.stubEnv("MPMESH_RUN_DIR", scratchFolder())
-  onTestFinished(() => vi.unstubAllEnvs())
   const key = createSigningKeyFile(join(folder, "owner.pem"))
   const fleet = join(folder, "fleet.yaml")
   const roles = ["gateway", "sensor", "relay", "sensor"]

@@ -10,7 +10,7 @@ const MAX_PAUSE_MS = 60_000
 
 /** The gateway's end of network time. It keeps nothing for each node. Attach it before a `Collector`. */
 export class Teller implements Service {
-  private setAt = -Infinity
+  private toldAt = -Infinity
   private utcMs = 0
   private slotAt = 0
 
@@ -18,7 +18,7 @@ export class Teller implements Service {
 
   /** The computer's clock read `utcMs` when the stack's read `at`. */
   set(at: number, utcMs: number): void {
-    this.setAt = at
+    this.toldAt = at
     this.utcMs = utcMs
   }
 
@@ -26,7 +26,7 @@ export class Teller implements Service {
     if (!isTimePacket(report, TimePort.Question)) return false
     const { context, outbox, router } = this.node
     const now = context.now
-    const sinceMs = now - this.setAt
+    const sinceMs = now - this.toldAt
     if (sinceMs < TRUSTED_MS) {
       const pauseMs = Math.max(0, this.slotAt - now)
       this.slotAt = now + Math.min(pauseMs + SLOT_MS, MAX_PAUSE_MS)

@@ -50,13 +50,13 @@ export class LogFile {
     const version = header.includes("log_version") ? Number(lines.at(-2)?.split(",").at(-1)) : NaN
     if (version > LOG_VERSION) {
       throw new InputError(
-        `this log is of version ${version}, from a later mpmesh: give --out another name`,
+        `this log is of version ${version}, from a later mpmesh: name another file`,
         { file },
       )
     }
     if (header !== LOG_HEADER.trim()) {
       throw new InputError(
-        "this is not a log as mpmesh writes one, so it is left alone: give --out another name",
+        "this is not a log as mpmesh writes one, so it is left alone: name another file",
         { file },
       )
     }

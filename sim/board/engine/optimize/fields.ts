@@ -81,6 +81,7 @@ class Rewriter {
   private text(node: Node): string {
     const variable = this.uses.get(node) ?? (ts.isIdentifier(node) ? this.standsFor(node) : undefined)
     if (variable) return this.nameAt(node, variable)
+    if (isAssignment(node) && this.uses.has(node.left)) return this.assignment(node)
     if (ts.isVariableStatement(node)) return this.declarations(node)
     if (ts.isClassDeclaration(node) && isSole(node)) return this.soleClass(node)
     return textOf(node, child => this.text(child))
@@ -94,6 +95,11 @@ class Rewriter {
     return variable.owner.getSourceFile() === node.getSourceFile()
       ? placesOf(variable)
       : `\n// @ts-ignore\n${variable.name}`
+  }
+
+  /** The cast gives a closure's parameters their types, without which DeviceScript would not know a buffer. */
+  private assignment({ left, right }: TypeScript.BinaryExpression): string {
+    return `${this.text(left)} = (${this.text(right)}) as typeof ${this.uses.get(left)?.name}`
   }
 
   /** The variable for which `name` is only a shorter name: a constant that was set to a read-only field. */
@@ -188,6 +194,10 @@ function isA(type: TypeScript.Type, owner: TypeScript.ClassDeclaration): boolean
   return (
     type.symbol?.valueDeclaration === owner || (declared.getBaseTypes() ?? []).some(base => isA(base, owner))
   )
+}
+
+function isAssignment(node: Node): node is TypeScript.BinaryExpression {
+  return ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken
 }
 
 function isField(node: Node): node is Field {
