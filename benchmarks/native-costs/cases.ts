@@ -47,7 +47,7 @@ export const TRIALS: Record<string, ScenarioInput> = {
     link: "unicast",
   },
   "The same at 150, broadcast, which is too many": {
-    duration: 8,
+    duration: 30,
     links: line(5),
     flows: { ...stream, rate: 150 },
   },

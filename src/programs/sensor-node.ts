@@ -56,7 +56,8 @@ async function reportForEver(
   let dueAt = driver.now() + driver.node.context.random(reportMs)
   for (let reading = 1; ; reading++) {
     await rest(Math.max(1, dueAt - driver.now()))
-    dueAt = driver.now() + reportMs
+    // Nor must two that happen to report together go on doing so.
+    dueAt = driver.now() + reportMs - driver.node.context.random(1 + (reportMs >> 10))
     try {
       // A bare board has no sensor, so its reading is its uptime.
       if (station) await mesh.report(await station.measure())
