@@ -4,6 +4,7 @@ import { parseArgs } from "node:util"
 import { footprint } from "./footprint/main.js"
 import { health } from "./health.js"
 import { leaves } from "./leaves.js"
+import { lines } from "./lines.js"
 import { linkModes } from "./link-modes.js"
 import { deriveCosts, nativeCosts } from "./native-costs/main.js"
 import { reports1000, reports500, reports500OnVms, reportsWithFailures } from "./reports.js"
@@ -20,6 +21,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   routing,
   fields,
   refinements,
+  lines,
   "link-modes": linkModes,
   sensors,
   "reports-500": reports500,
