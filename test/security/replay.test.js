@@ -33,6 +33,8 @@ function recorded(keys) {
   ]
   const network = new Network({ links: chain([1, 2, 3]), flows, ...keys }, { detail: true })
   network.runUntil(3)
+  // A flood whose echo was lost is still being repeated.
+  while (network.frames().at(-1).timeUs > (network.now - 0.6) * 1e6) network.runFor(0.1)
   expect(network.finish().flows.map(flow => flow.delivered > 0)).toEqual([true, true, true])
   return [network, network.frames()]
 }

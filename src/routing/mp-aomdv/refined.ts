@@ -14,7 +14,7 @@ import type { Flow } from "./flows.js"
 import { beat } from "./heartbeats.js"
 import { MpAomdv } from "./mp-aomdv.js"
 import { forecastCost, hasAlwaysBeenWeak } from "./refinements/link-mp.js"
-import { launchRequest, relayInOrder, weighCopy } from "./refinements/orderly-floods.js"
+import { launchRequest, relayInOrder, staggerIfSpoke, weighCopy } from "./refinements/orderly-floods.js"
 import { beatIfWorthwhile, PACED_LIFETIME_MS } from "./refinements/paced-heartbeats.js"
 import { deservesPatience, LEAST_TRIES } from "./refinements/patience.js"
 import { answerRollCall, isRollCall, RollCalls } from "./refinements/roll-calls.js"
@@ -110,9 +110,9 @@ export class RefinedMpAomdv extends MpAomdv {
   }
 
   override weigh(copy: Buffer, cost: number, request: number): number {
-    return this.uses(Refinement.OrderlyFloods)
-      ? weighCopy(this, copy, cost, request)
-      : paperDelayMs(this, copy)
+    if (!this.uses(Refinement.OrderlyFloods)) return paperDelayMs(this, copy)
+    staggerIfSpoke(this, copy)
+    return weighCopy(this, copy, cost, request)
   }
 
   override takeTurn(copy: Buffer, request: number): void {

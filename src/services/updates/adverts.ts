@@ -49,12 +49,21 @@ export class Adverts {
     this.alike = ENOUGH_ALIKE
   }
 
+  /** Whether a leaf's parent has named another release since the last tick. */
+  hasNews(): boolean {
+    return this.own.context.parentRelease !== this.parentRelease
+  }
+
   tick(): void {
     const own = this.own
     const context = own.context
-    if (context.parentRelease !== this.parentRelease) {
+    if (this.hasNews()) {
       this.parentRelease = context.parentRelease
-      if (context.parentRelease !== context.release) this.restart()
+      if (context.parentRelease !== context.release) {
+        this.restart()
+        // The first advert may collide with the confirmation of the leaf's own reading, so it stays for the second.
+        own.listen(PROMPT_MS + FIRST_GAP_MS)
+      }
     }
     let speaks = context.due(this.answerAt)
     if (context.due(this.dueAt)) {

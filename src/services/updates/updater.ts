@@ -91,6 +91,7 @@ export class Updater implements Service {
       phase === Phase.Due ||
       phase === Phase.OnTrial ||
       this.fetcher.askAt < Infinity ||
+      this.adverts.hasNews() ||
       context.now < this.own.listensUntil
     )
   }

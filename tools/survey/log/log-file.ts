@@ -49,16 +49,14 @@ export class LogFile {
     const lines = this.read(Math.max(0, size - TAIL_BYTES)).split(/\r?\n/)
     const version = header.includes("log_version") ? Number(lines.at(-2)?.split(",").at(-1)) : NaN
     if (version > LOG_VERSION) {
-      throw new InputError(
-        `this log is of version ${version}, from a later mpmesh: name another file`,
-        { file },
-      )
+      throw new InputError(`this log is of version ${version}, from a later mpmesh: name another file`, {
+        file,
+      })
     }
     if (header !== LOG_HEADER.trim()) {
-      throw new InputError(
-        "this is not a log as mpmesh writes one, so it is left alone: name another file",
-        { file },
-      )
+      throw new InputError("this is not a log as mpmesh writes one, so it is left alone: name another file", {
+        file,
+      })
     }
     const torn = lines.at(-1)!
     return torn === "" ? "" : torn.split('"').length % 2 === 0 ? '"\n' : "\n"

@@ -23,6 +23,7 @@ const ENOUGH_COPIES = 2
 const FEW_NEIGHBOURS = 6
 const MAX_REPEATS = 2
 const REPEAT_MS = 80
+const SPOKE_SPREAD_MS = 1000
 
 /** With few neighbours, one lost frame is a lost flood, so a request may go out several times. */
 export function launchRequest(router: MpAomdv, request: Buffer, mayRepeat: boolean): void {
@@ -41,6 +42,15 @@ export function weighCopy(router: MpAomdv, copy: Buffer, cost: number, request: 
   if (weakness < SOUND_WEAKNESS) router.requests.countSoundCopy(request)
   const waitMs = isTarget ? GATHER_MS : HOP_DELAY_MS + router.context.random(SPREAD_MS)
   return waitMs + Math.min(weakness >> 3, MAX_WEAK_DELAY_MS)
+}
+
+/** A hub's flood sets free what all its spokes have held for want of a route, and they cannot hear each other. */
+export function staggerIfSpoke(router: MpAomdv, copy: Buffer): void {
+  const { context, queue } = router
+  const neighbours = router.link.neighbours
+  if (targetOf(copy) !== EVERYONE || neighbours.met > 1 || queue.isEmpty()) return
+  const isUnderWay = queue.awaits(neighbours.keyOf(neighbours.following(0)))
+  if (!isUnderWay) queue.pauseUntil = context.now + context.random(SPOKE_SPREAD_MS)
 }
 
 export function relayInOrder(router: MpAomdv, copy: Buffer, request: number): void {

@@ -20,8 +20,9 @@ export function isOtherHeader(cells: string[], layout: Layout, rssi: Column[]): 
     if (texts.filter(text => lengthsIn(text)?.length === 1).length < 2) return undefined
     return rssi.some(column => lengthsIn(textOf(cells, column))?.[0] !== lengthsIn(column.heading)?.[0])
   }
+  if (texts.some(parseQuantity)) return undefined
   const ranks = texts.map(text => rankOf(readHeading(text), "rssi"))
-  if (texts.some(parseQuantity) || !ranks.some(rank => rank >= 0 && rank <= 1)) return undefined
+  if (!ranks.some(rank => rank >= 0 && rank <= 1)) return undefined
   const [distance] = layout.candidates.distance
   const [overRssi, overDistance] = [rssi[0], distance].map(column => readHeading(textOf(cells, column)))
   return (

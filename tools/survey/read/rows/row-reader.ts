@@ -107,6 +107,7 @@ export class RowReader {
 
   /** Takes each row in turn. */
   private isOfOtherTable(cells: string[]): boolean {
+    if (this.context.isOurs) return false
     this.isUnderOtherHeader = isOtherHeader(cells, this.context.layout, this.rssi) ?? this.isUnderOtherHeader
     return this.isUnderOtherHeader
   }
