@@ -122,7 +122,7 @@ test.each(["refuse", "silent", "close"])("a send fails on time while a radio's f
   network.runUntil(2)
   network.apply({ radio: { node: 1, fault, for: 36 } })
   network.runUntil(32)
-  // A closed socket keeps the verdict from the simulator for now; api.test.js sees the program get it.
+  // A closed socket keeps the verdict from the simulator for now; api.long.test.js sees the program get it.
   if (fault !== "close") expect(network.verdicts()).toEqual(["noRoute"])
   network.runUntil(46)
   network.send(1, 2, "back again", { reliable: true })

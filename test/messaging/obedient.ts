@@ -1,4 +1,4 @@
-// Does what each message says, and prints how that went. api.test.js sends the messages.
+// Does what each message says, and prints how that went. api.long.test.js sends the messages.
 
 import * as ds from "@devicescript/core"
 import { MeshError, startMesh } from "mp-aomdv"
